@@ -1,0 +1,39 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"hrtfrig/verdict"
+)
+
+// terminal is a command's link to its user: results go to out, everything else to log.
+type terminal struct {
+	in       io.Reader
+	out, log io.Writer
+	json     bool
+}
+
+// printResult writes a result as JSON if that was asked for, and otherwise has text write it.
+func printResult[T any](term *terminal, result T, text func(w io.Writer)) error {
+	if !term.json {
+		text(term.out)
+		return nil
+	}
+	encoder := json.NewEncoder(term.out)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
+}
+
+// printVerdict writes the verdict and then its reasons, worst first.
+func printVerdict(w io.Writer, findings verdict.Findings) {
+	fmt.Fprintf(w, "Verdict: %s\n", findings.Worst())
+	for _, f := range findings.WorstFirst() {
+		label := f.Level.String()
+		if f.Level == verdict.Good {
+			label = "note"
+		}
+		fmt.Fprintf(w, "  %s: %s\n", label, f.Message)
+	}
+}
