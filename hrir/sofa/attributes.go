@@ -1,0 +1,119 @@
+package sofa
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"strings"
+	"time"
+	"unicode/utf8"
+)
+
+const convention = "SimpleFreeFieldHRIR"
+
+// formatAttributes describe the file rather than the set: Write fixes them and Read drops them.
+var formatAttributes = map[string]string{
+	"Conventions":            "SOFA",
+	"Version":                "1.0",
+	"SOFAConventions":        convention,
+	"SOFAConventionsVersion": "1.0",
+	"APIName":                "hrtfrig",
+	"APIVersion":             "1.0",
+	"DataType":               "FIR",
+	"RoomType":               "free field",
+}
+
+// libmysofa cannot load a file with a long attribute, or with too much text in all. So a long
+// text goes on in NameContinued1, NameContinued2 and so on, and a very long one is cut.
+const (
+	partBytes     = 3500
+	maxParts      = 8
+	cutMark       = " [cut]"
+	maxAttributes = 200
+	maxTextBytes  = 48000
+)
+
+var attributeName = regexp.MustCompile(`^[\pL\pN]([^/\pC]{0,78}[^/\pC ])?$`)
+
+func partName(name string, part int) string {
+	if part == 0 {
+		return name
+	}
+	return fmt.Sprintf("%sContinued%d", name, part)
+}
+
+// storedAttributes are the global attributes of a file that holds a set with the given ones.
+func storedAttributes(given map[string]string) (map[string]string, error) {
+	now := time.Now().UTC().Format(time.DateTime)
+	all := map[string]string{
+		"AuthorContact": "", "Organization": "", "Title": "", "Comment": "", "DatabaseName": "", "ListenerShortName": "",
+		"License":         "No license provided, ask the author for permission",
+		"ApplicationName": "hrtfrig",
+		"DateCreated":     now,
+	}
+	for name, text := range given {
+		if !attributeName.MatchString(name) {
+			return nil, fmt.Errorf("%q cannot name an attribute; use up to 80 letters and digits", name)
+		}
+		if text != "" || all[name] == "" {
+			all[name] = strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", ""), "\uFFFD")
+		}
+	}
+	maps.Copy(all, formatAttributes)
+	all["DateModified"] = now
+
+	limit := textLimit(all)
+	stored := map[string]string{}
+	for name, text := range all {
+		if len(text) > limit {
+			text = prefix(text, limit-len(cutMark)) + cutMark
+		}
+		for part := 0; part == 0 || text != ""; part++ {
+			head := prefix(text, partBytes)
+			stored[partName(name, part)], text = head, text[len(head):]
+		}
+	}
+	if len(stored) > maxAttributes {
+		return nil, fmt.Errorf("%d attributes are more than the %d that players load; remove some", len(stored), maxAttributes)
+	}
+	return stored, nil
+}
+
+// textLimit is the length to which the longest texts must be cut for all to fit.
+func textLimit(attributes map[string]string) int {
+	for limit := maxParts * partBytes; ; limit = limit * 7 / 8 {
+		total := 0
+		for _, text := range attributes {
+			total += min(len(text), limit)
+		}
+		if total <= maxTextBytes || limit < maxTextBytes/maxAttributes {
+			return limit
+		}
+	}
+}
+
+// prefix is as many whole characters as fit in n bytes.
+func prefix(text string, n int) string {
+	if len(text) <= n {
+		return text
+	}
+	for !utf8.RuneStart(text[n]) {
+		n--
+	}
+	return text[:n]
+}
+
+// setAttributes undoes storedAttributes, in place.
+func setAttributes(stored map[string]string) map[string]string {
+	for name := range stored {
+		if _, ofFormat := formatAttributes[name]; ofFormat || !attributeName.MatchString(name) {
+			delete(stored, name)
+			continue
+		}
+		for part := 1; stored[partName(name, part)] != ""; part++ {
+			stored[name] += stored[partName(name, part)]
+			delete(stored, partName(name, part))
+		}
+	}
+	return stored
+}

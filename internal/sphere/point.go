@@ -1,0 +1,29 @@
+// Package sphere holds the geometry of directions: grids, neighbours, coverage and interpolation
+// through spherical harmonics. Angles are in degrees. A point is a unit vector with x ahead, y to
+// the left and z upwards. It does no I/O.
+package sphere
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+const degree = math.Pi / 180
+
+// At is the point at an azimuth and an elevation.
+func At(azimuth, elevation float64) r3.Vec {
+	sinA, cosA := math.Sincos(azimuth * degree)
+	sinE, cosE := math.Sincos(elevation * degree)
+	return r3.Vec{X: cosE * cosA, Y: cosE * sinA, Z: sinE}
+}
+
+// Angles undoes At for a vector of any length, with 0 ≤ azimuth < 360.
+func Angles(p r3.Vec) (azimuth, elevation float64) {
+	return math.Mod(math.Atan2(p.Y, p.X)/degree+360, 360), math.Atan2(p.Z, math.Hypot(p.X, p.Y)) / degree
+}
+
+// Separation is the angle between two points.
+func Separation(a, b r3.Vec) float64 {
+	return math.Atan2(r3.Norm(r3.Cross(a, b)), r3.Dot(a, b)) / degree
+}
