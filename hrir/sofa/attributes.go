@@ -1,9 +1,11 @@
 package sofa
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -77,6 +79,20 @@ func storedAttributes(given map[string]string) (map[string]string, error) {
 		return nil, fmt.Errorf("%d attributes are more than the %d that players load; remove some", len(stored), maxAttributes)
 	}
 	return stored, nil
+}
+
+// writingOrder puts the format's attributes first and the longest last, because libmysofa sees
+// only the first few kilobytes.
+func writingOrder(attributes map[string]string) []string {
+	rank := func(name string) int {
+		if _, ofFormat := formatAttributes[name]; ofFormat {
+			return -1
+		}
+		return len(attributes[name])
+	}
+	return slices.SortedFunc(maps.Keys(attributes), func(a, b string) int {
+		return cmp.Or(rank(a)-rank(b), strings.Compare(a, b))
+	})
 }
 
 // textLimit is the length to which the longest texts must be cut for all to fit.

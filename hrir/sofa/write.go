@@ -5,18 +5,19 @@ package sofa
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/atomicfile"
 )
 
-// The variables beyond the convention's, each with one value for each direction.
+// The variables beyond the convention's, each with one value for each direction. Their names
+// are short so that all names fit in one block of HDF5's heap: with a second one libmysofa 1.3
+// exceeds its nesting limit on some files.
 const (
-	errorVariable       = "MeasurementError"       // dB
-	loudspeakerVariable = "MeasurementLoudspeaker" // from 1
-	unmeasuredVariable  = "MeasurementUnmeasured"  // 1 or 0
+	errorVariable       = "Error"       // dB
+	loudspeakerVariable = "Loudspeaker" // from 1
+	unmeasuredVariable  = "Unmeasured"  // 1 or 0
 )
 
 const (
@@ -66,7 +67,7 @@ type field struct {
 }
 
 func write(d *dataset, set *hrir.Set, attributes map[string]string) {
-	for _, name := range slices.Sorted(maps.Keys(attributes)) {
+	for _, name := range writingOrder(attributes) {
 		d.putText(global, name, attributes[name])
 	}
 	for i, length := range []int{1, 3, 2, 1, set.Taps(), len(set.Directions)} {
