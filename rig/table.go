@@ -1,6 +1,12 @@
 package rig
 
-import "time"
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+)
 
 // Table names the turntable's driver and describes the turn.
 type Table struct {
@@ -10,6 +16,85 @@ type Table struct {
 	Direction  string        `key:"direction" default:"counter-clockwise" oneof:"counter-clockwise clockwise" doc:"Sense of the turn, seen from above."`
 	PreRoll    time.Duration `key:"pre_roll" default:"500ms" min:"0s" max:"30s" doc:"Time at full speed before and after the turn proper."`
 	IndexAngle Degrees       `key:"index_angle" default:"0" min:"-360" max:"360" doc:"The table's angle at the centre of the index pulse."`
+
+	Reversed     bool          `key:"reversed" default:"false" doc:"Set if the controller counts up when the table turns clockwise, seen from above."`
+	Homing       bool          `key:"homing" default:"false" doc:"grbl, tic, zaber: set if the table has a home switch, which then defines its zero."`
+	PollInterval time.Duration `key:"poll_interval" default:"0s" min:"0s" max:"500ms" doc:"Time between two readings of the angle; 0s leaves it to the driver."`
+	PositionFile Path          `key:"position_file" doc:"Where the table's position is kept between runs; in the user's state folder if left out. Set it if several accounts use the rig."`
+
+	Baud         int     `key:"baud" default:"0" min:"0" max:"2000000" doc:"Speed of the serial port; 0 for the driver's usual one."`
+	StopBits     int     `key:"stop_bits" default:"0" min:"0" max:"2" doc:"Stop bits of the serial port; 0 for the driver's usual number."`
+	Address      string  `key:"address" doc:"outline: the table's IP address. There is no default."`
+	CommandPort  int     `key:"command_port" default:"6667" min:"1" max:"65535" doc:"outline: UDP port for commands."`
+	PositionPort int     `key:"position_port" default:"6668" min:"1" max:"65535" doc:"outline: UDP port for position reads."`
+	LocalPort    int     `key:"local_port" default:"46667" min:"0" max:"65535" doc:"outline: this computer's UDP port. The table may hang if it changes between runs; 0 takes any."`
+	LongestMove  Degrees `key:"longest_move" default:"0" min:"0" max:"1440" doc:"outline: the longest single move, if the unit is known to take more than 360°; 0 for 360°."`
+	Axis         int     `key:"axis" default:"1" min:"1" max:"6" doc:"grbl, zaber: the table's axis. For Grbl 1 to 6 are X, Y, Z, A, B and C."`
+	Device       int     `key:"device" default:"0" min:"0" max:"127" doc:"tic, zaber: the device's number on the line; 0 for a lone Tic, or the first Zaber device."`
+	StepsPerTurn int     `key:"steps_per_turn" default:"0" min:"0" max:"100000000" doc:"tic, zaber: microsteps in one turn of the table. With 0 a Zaber stage is asked."`
+	CRC          bool    `key:"crc" default:"false" doc:"tic: set if the controller demands a CRC on commands."`
+
+	Simulated SimulatedTable `key:"simulated" doc:"Flaws of the simulated table."`
 }
 
-func (p *Profile) checkTable() []problem { return nil }
+// SimulatedTable makes the simulated table less than perfect.
+type SimulatedTable struct {
+	Ripple     Ratio         `key:"ripple" default:"0" min:"0" max:"20%" doc:"Peak deviation of the speed, six times a turn."`
+	Resolution Degrees       `key:"resolution" default:"0" min:"0" max:"1" doc:"Step of the angles that it reports; with 0, that of the profile's driver."`
+	Jitter     time.Duration `key:"jitter" default:"0s" min:"0s" max:"50ms" doc:"Standard deviation of the error in a reading's time."`
+}
+
+// Serial reports whether the driver talks over a serial port.
+func (t Table) Serial() bool { return t.isOneOf("grbl", "lt360", "tic", "zaber") }
+
+func (t Table) isOneOf(drivers ...string) bool { return slices.Contains(drivers, t.Driver) }
+
+func (p *Profile) checkTable() []problem {
+	t := p.Table
+	var found []problem
+	report := func(key, format string, args ...any) {
+		found = append(found, problem{"table." + key, fmt.Sprintf(format, args...)})
+	}
+	if t.Serial() && t.Port == "" {
+		report("driver", "the %s driver needs table.port; 'hrtfrig devices' lists the serial ports", t.Driver)
+	}
+	switch _, err := netip.ParseAddr(t.Address); {
+	case t.Driver != "outline":
+	case t.Address == "":
+		report("driver", "the outline driver needs table.address, the IP address that the table is set to")
+	case err != nil:
+		report("address", "%q is not an IP address; give four numbers with dots, and any port as table.command_port", t.Address)
+	}
+	if t.Driver == "tic" && t.StepsPerTurn == 0 {
+		report("driver", "the tic driver needs table.steps_per_turn: the motor's steps × microsteps × gear ratio")
+	}
+	if t.StepsPerTurn > 0 && t.StepsPerTurn < 360 {
+		report("steps_per_turn", "%d steps are coarser than 1°; give the motor's steps × microsteps × gear ratio", t.StepsPerTurn)
+	}
+	if t.LongestMove > 0 && t.LongestMove < 360 {
+		report("longest_move", "a turn needs a move of 360° or more; leave the key out")
+	}
+	if t.Driver == "zaber" && t.Device > 99 {
+		report("device", "Zaber devices are numbered from 1 to 99")
+	}
+	// A setting that the driver would ignore must not seem to be in force. The simulated driver
+	// takes them all, so that a profile can be tried by changing one word.
+	for _, setting := range []struct {
+		key     string
+		set     bool
+		drivers []string
+	}{
+		{"homing", t.Homing, []string{"grbl", "tic", "zaber"}},
+		{"reversed", t.Reversed, []string{"grbl", "outline", "lt360", "tic", "zaber"}},
+		{"longest_move", t.LongestMove > 0, []string{"outline"}},
+		{"axis", t.Axis > 1, []string{"grbl", "zaber"}},
+		{"device", t.Device > 0, []string{"tic", "zaber"}},
+		{"steps_per_turn", t.StepsPerTurn > 0, []string{"tic", "zaber"}},
+		{"crc", t.CRC, []string{"tic"}},
+	} {
+		if setting.set && t.Driver != "simulated" && !t.isOneOf(setting.drivers...) {
+			report(setting.key, "the %s driver has no use for this key, which is for %s; leave it out", t.Driver, strings.Join(setting.drivers, ", "))
+		}
+	}
+	return found
+}

@@ -4,8 +4,59 @@ package turntable
 
 import (
 	"context"
+	"errors"
 	"time"
 )
+
+// Table is a driver. It need not be safe for concurrent use, but each method must return at once
+// when its context ends. Its angles are the controller's own; a Drive gives them sense and zero.
+type Table interface {
+	String() string
+	Capabilities() Capabilities
+	// Status asks the controller once, and feeds its watchdog if it has one.
+	Status(ctx context.Context) (Status, error)
+	// Home starts the search for the home switch. Status reports motion until it has ended.
+	Home(ctx context.Context) error
+	// Move starts a move from rest. It ends by itself, even if the host dies.
+	Move(ctx context.Context, m Move) error
+	// Halt ramps down and returns nil only once the controller reports rest. It is safe to repeat.
+	Halt(ctx context.Context) error
+	// Close releases the link. It does not stop the table.
+	Close() error
+}
+
+// Move is a bounded relative move.
+type Move struct {
+	Distance     float64 // degrees, signed
+	Speed        float64 // deg/s, positive
+	Acceleration float64 // deg/s², positive; ignored by a table whose ramp is its own
+}
+
+// Capabilities are the ways in which tables differ. A zero number means no such limit is known.
+type Capabilities struct {
+	// Manual tables have no link: the operator starts and stops them, and their Status is only
+	// reckoned from the stated speed.
+	Manual bool
+	// Homing tables have a home switch.
+	Homing bool
+	// FixedSpeed tables turn at their own speed, whatever is asked.
+	FixedSpeed bool
+	// Wraps is set if the controller counts no turns. The driver does so while it is open.
+	Wraps bool
+	// Forgets is set if opening the link may reset the controller's angle to 0.
+	Forgets bool
+
+	MinSpeed, MaxSpeed float64       // deg/s
+	SpeedStep          float64       // deg/s; speeds are multiples of it
+	Acceleration       float64       // deg/s²; the controller's own ramp, which no Move changes
+	LongestMove        float64       // degrees
+	MoveStep           float64       // degrees; moves are multiples of it
+	Resolution         float64       // degrees; of a reading
+	PollInterval       time.Duration // shortest time between two calls of Status
+
+	// SpeedCure and AccelerationCure tell a person how to change the controller's own limits.
+	SpeedCure, AccelerationCure string
+}
 
 // Status is what a table said of itself.
 type Status struct {
@@ -14,11 +65,43 @@ type Status struct {
 	Moving bool
 }
 
+// The causes of failure, for errors.Is.
+var (
+	ErrNoReply      = errors.New("no valid reply from the table")
+	ErrDisconnected = errors.New("the link to the table is lost")
+	ErrRebooted     = errors.New("the table's controller restarted")
+	ErrAlarm        = errors.New("the table's controller raised an alarm")
+	ErrRefused      = errors.New("the table's controller refused a command")
+	ErrStalled      = errors.New("the table stalled")
+	ErrOverrun      = errors.New("the table did not keep to its move")
+	ErrHalted       = errors.New("the table was stopped before the end of its move")
+	ErrLimit        = errors.New("beyond the table's limits")
+	ErrPositionLost = errors.New("the table's position is not known")
+	ErrNotStopped   = errors.New("the table may still be turning: USE THE EMERGENCY STOP")
+)
+
 // Clock is the time by which a table is polled: the wall's, or a simulation's.
 type Clock interface {
 	Now() time.Time
 	// Sleep lets d pass, or returns the context's error early.
 	Sleep(ctx context.Context, d time.Duration) error
+}
+
+// WallClock is real time.
+type WallClock struct{}
+
+// Now is the present time.
+func (WallClock) Now() time.Time { return time.Now() }
+
+// Sleep lets d pass, or returns the context's error early.
+func (WallClock) Sleep(ctx context.Context, d time.Duration) error {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+	case <-timer.C:
+	}
+	return ctx.Err()
 }
 
 // SourceAzimuth is the azimuth, seen from the head, of a source that is straight ahead when the

@@ -1,0 +1,67 @@
+// Package tables opens the turntable that a profile describes, or a simulated one like it.
+package tables
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"hrtfrig/internal/sim/simtable"
+	"hrtfrig/rig"
+	"hrtfrig/turntable"
+)
+
+// Request is the turn that the profile asks for.
+func Request(p *rig.Profile) turntable.TurnRequest {
+	return turntable.TurnRequest{
+		Revolution: p.Table.Revolution,
+		Clockwise:  p.Table.Direction == "clockwise",
+		PreRoll:    p.Table.PreRoll,
+		Indexed:    p.Audio.IndexInput > 0,
+	}
+}
+
+// PlanTurn lays out the profile's turn without a device. A controller's own settings may still
+// change its run-up, or forbid it.
+func PlanTurn(p *rig.Profile) (turntable.Turn, error) {
+	return turntable.PlanTurn(Capabilities(p), limits(p), Request(p))
+}
+
+func limits(p *rig.Profile) turntable.Limits {
+	return turntable.Limits{Speed: float64(p.Limits.Speed), Acceleration: float64(p.Limits.Acceleration), Travel: float64(p.Limits.Travel)}
+}
+
+// Open connects to the profile's table, on the wall clock and without moving it. The caller should
+// hold the Lock.
+func Open(ctx context.Context, p *rig.Profile) (*turntable.Drive, error) {
+	if p.Table.Driver == "simulated" {
+		drive, _ := Simulate(p, turntable.WallClock{})
+		return drive, nil
+	}
+	table, err := connect(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return turntable.NewDrive(ctx, table, turntable.Options{Limits: limits(p), Reversed: p.Table.Reversed, Memory: memoryOf(p)})
+}
+
+// Simulate returns a simulated table of the profile's kind, at rest at 0°. It panics if the
+// profile's limits are not positive, as those of a loaded profile are.
+func Simulate(p *rig.Profile, clock turntable.Clock) (*turntable.Drive, *simtable.Table) {
+	flaws := p.Table.Simulated
+	caps := Capabilities(p)
+	caps.Resolution = cmp.Or(float64(flaws.Resolution), caps.Resolution)
+	caps.Homing = false // it starts at its zero
+	table := simtable.New(clock, simtable.Options{
+		Capabilities: caps,
+		Ripple:       float64(flaws.Ripple),
+		Jitter:       flaws.Jitter,
+		Speed:        360 / p.Table.Revolution.Seconds(),
+		Seed:         uint64(p.Simulation.Seed),
+	})
+	drive, err := turntable.NewDrive(context.Background(), table, turntable.Options{Limits: limits(p), Clock: clock})
+	if err != nil {
+		panic(fmt.Sprint("tables: ", err))
+	}
+	return drive, table
+}
