@@ -1,0 +1,83 @@
+package calibration
+
+import (
+	"math"
+
+	"hrtfrig/rig"
+	"hrtfrig/verdict"
+)
+
+// compare measures the drift of every loudspeaker that passed last time and is heard now.
+func (c *Calibration) compare(p *rig.Profile, previous *Calibration) verdict.Findings {
+	for m := range c.Loudspeakers {
+		c.Loudspeakers[m].Drift = nil
+	}
+	if differences := previous.Setup.differences(c.Setup); len(differences) > 0 {
+		return verdict.Findings{verdict.Newf(verdict.Good, "setup-changed",
+			"there is no comparison with the calibration of %s: %s", day(previous.Date), listed(differences, "; "))}
+	}
+	var both []int
+	var levels, paths []float64
+	for _, m := range c.alive() {
+		if now, then := &c.Loudspeakers[m], &previous.Loudspeakers[m]; then.Verdict != verdict.Failed && !then.Clipped && !now.Clipped {
+			both, levels, paths = append(both, m), append(levels, now.Level-then.Level), append(paths, now.Distance-then.Distance)
+		}
+	}
+	if len(both) == 0 || previous.Findings.Has("microphone-silent") || c.Findings.Has("microphone-silent") {
+		return nil
+	}
+	c.Previous = previous.Date
+	tolerances := p.Calibration.Tolerances
+	levelLimit, pathLimit := float64(tolerances.LevelDrift), float64(tolerances.PathDrift)
+	findings := c.compareMicrophones(previous, levelLimit)
+	// The microphones never stand in quite the same place twice.
+	directions := c.directions(both)
+	moved, common := fitShift(directions, paths, pathLimit), median(levels)
+	for i, m := range both {
+		drift := &Drift{
+			Level:    levels[i] - common,
+			Distance: paths[i] - moved.at(directions[i]),
+			Response: c.shapeChange(&c.Loudspeakers[m], &previous.Loudspeakers[m]),
+		}
+		c.Loudspeakers[m].Drift = drift
+		if math.Abs(drift.Level) > levelLimit || drift.Response > levelLimit || math.Abs(drift.Distance) > pathLimit {
+			findings = append(findings, c.about(m, verdict.Doubtful, "drift",
+				"has changed since %s: level %+.1f dB, response %.1f dB RMS, distance %+.1f cm; find out why, as sessions since then may be affected",
+				day(previous.Date), drift.Level, drift.Response, 100*drift.Distance))
+		}
+	}
+	return findings
+}
+
+// compareMicrophones reports changes of gain, and carries a calibrator's reading over if there are none.
+func (c *Calibration) compareMicrophones(previous *Calibration, limit float64) verdict.Findings {
+	var findings verdict.Findings
+	for ear := range c.Microphones {
+		now, then := &c.Microphones[ear], previous.Microphones[ear]
+		change := now.Level - then.Level
+		if math.Abs(change) <= limit {
+			continue
+		}
+		cure := "a gain has been changed, or the microphone has aged"
+		if now.Source == fromEarlierCalibrator {
+			// Either the amplifiers or the microphone changed. Assume whichever means louder sound.
+			now.FullScale -= min(0, change)
+			cure += "; use the calibrator again, as dB SPL now rest on the louder of the two readings"
+		}
+		findings = append(findings, verdict.Newf(verdict.Doubtful, "gain-drift",
+			"the %s microphone hears all loudspeakers %+.1f dB from %s: %s", earNames[ear], change, day(previous.Date), cure))
+	}
+	return findings
+}
+
+// shapeChange is the RMS change of a response about its level, where both are usable.
+func (c *Calibration) shapeChange(now, then *Loudspeaker) float64 {
+	sum, n := 0.0, 0.0
+	for b, hz := range c.Frequencies {
+		if within(hz, max(300, min(now.BandLow, then.BandLow)), min(16001, max(now.BandHigh, then.BandHigh))) {
+			change := now.Response[b] - now.Level - then.Response[b] + then.Level
+			sum, n = sum+change*change, n+1
+		}
+	}
+	return math.Sqrt(sum / max(1, n))
+}

@@ -1,0 +1,139 @@
+package calibration
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/sphere"
+	"hrtfrig/rig"
+	"hrtfrig/verdict"
+)
+
+func (c *Calibration) directions(loudspeakers []int) []r3.Vec {
+	var directions []r3.Vec
+	for _, m := range loudspeakers {
+		l := c.Setup.Loudspeakers[m]
+		directions = append(directions, sphere.At(l.Azimuth, l.Elevation))
+	}
+	return directions
+}
+
+// timeArrivals sets each loudspeaker's delay, and moves the right microphone's responses to where
+// the left one stood. Two microphones cannot stand in one place, and every millimetre between them
+// would come out of the division as 3 µs of false ITD.
+func (c *Calibration) timeArrivals(p *rig.Profile, s *sounder, alive []int, o Options) {
+	metres := p.SpeedOfSound() / p.Rate()
+	var lags, gaps []float64
+	for _, m := range alive {
+		left, right := s.hearings[m][0], s.hearings[m][1]
+		lag := float64(right.start-left.start) + right.arrival - left.arrival
+		lags, gaps = append(lags, lag), append(gaps, math.Abs(lag)*metres)
+	}
+	apart := median(gaps) > 2*float64(p.Calibration.Tolerances.Centre)
+	if apart {
+		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "microphones-apart",
+			"the two microphones' paths differ by %.1f cm; put each at the centre of the head's position", 100*median(gaps)))
+	}
+	switch fit := fitShift(c.directions(alive), lags, 0.5); {
+	case len(o.Only) > 0:
+		c.Skew = o.Previous.Skew
+	case fit.absolute && math.Abs(fit.common) > fit.commonDoubt && !s.inTurn:
+		c.Skew = fit.common
+	}
+	fft := dsp.NewFFT(s.length)
+	for i, m := range alive {
+		left, right := s.hearings[m][0], s.hearings[m][1]
+		c.Loudspeakers[m].Delay = float64(left.start) + left.arrival - c.Latency
+		if !apart {
+			c.Loudspeakers[m].Delay += (lags[i] - c.Skew) / 2
+		}
+		move := left.arrival + c.Skew - right.arrival
+		if whole := math.Round(move); math.Abs(move-whole) < 0.03 {
+			move = whole // within the precision of the arrivals
+		}
+		if move != 0 {
+			right.response = delayed(fft, right.response, move)
+		}
+	}
+}
+
+// locate turns delays into distances, finds the microphones, and judges both.
+func (c *Calibration) locate(p *rig.Profile) verdict.Findings {
+	alive := c.alive()
+	if len(alive) == 0 {
+		return nil
+	}
+	metres, tolerances := p.SpeedOfSound()/p.Rate(), p.Calibration.Tolerances
+	tolerance, directions := float64(tolerances.Distance), c.directions(alive)
+	var excesses []float64
+	for _, m := range alive {
+		excesses = append(excesses, c.Loudspeakers[m].Delay*metres-c.Setup.Loudspeakers[m].Distance)
+	}
+	fit := fitShift(directions, excesses, tolerance)
+	var findings verdict.Findings
+	if fit.axes > 0 {
+		c.Offset = &Offset{fit.position.X, fit.position.Y, fit.position.Z, fit.axes, fit.significant}
+	}
+	if !fit.significant {
+		fit.common, fit.position = fit.mean, r3.Vec{}
+	}
+	if r3.Norm(fit.position) > float64(tolerances.Centre) {
+		findings = append(findings, verdict.Newf(verdict.Failed, "microphone-off-centre",
+			"the microphones are off centre: the delays put them %s; move them and calibrate again", c.Offset))
+	}
+	anchor := fit.common
+	if c.Loopback {
+		anchor = 0
+		if math.Abs(fit.common) > 2*tolerance {
+			findings = append(findings, verdict.Newf(verdict.Doubtful, "common-distance",
+				"by the loopback every loudspeaker is %s than the profile says (%.2f ms); correct the profile, "+
+					"or drop the loopback if the loudspeakers have a latency of their own",
+				furtherOrNearer(fit.common), 1000*math.Abs(fit.common)/p.SpeedOfSound()))
+		}
+	}
+	c.Latency += anchor / metres
+	for i, m := range alive {
+		l := &c.Loudspeakers[m]
+		l.Delay -= anchor / metres
+		l.Distance, l.DistanceError = l.Delay*metres, excesses[i]-fit.at(directions[i])
+		// The others, by which it is judged, may themselves be out by up to the tolerance.
+		if l.Twin == 0 && math.Abs(l.DistanceError) > tolerance+min(tolerance, fit.doubts[i])+0.1*metres {
+			findings = append(findings, c.about(m, verdict.Failed, "wrong-distance",
+				"is %s than the profile's %.2f m; move it, correct the profile, or check that this output drives the right loudspeaker",
+				furtherOrNearer(l.DistanceError), c.Setup.Loudspeakers[m].Distance))
+		}
+	}
+	return findings
+}
+
+func furtherOrNearer(metres float64) string {
+	return centimetres(metres, "further away", "nearer")
+}
+
+func centimetres(metres float64, positive, negative string) string {
+	if metres < 0 {
+		positive = negative
+	}
+	return fmt.Sprintf("%.1f cm %s", 100*math.Abs(metres), positive)
+}
+
+// String describes the position in words.
+func (o *Offset) String() string {
+	var parts []string
+	add := func(metres float64, positive, negative string) {
+		if math.Abs(metres) >= 0.0005 {
+			parts = append(parts, centimetres(metres, positive, negative))
+		}
+	}
+	add(o.Front, "forward", "back")
+	add(o.Left, "to the left", "to the right")
+	add(o.Up, "high", "low")
+	if len(parts) == 0 {
+		parts = []string{"at the centre"}
+	}
+	return strings.Join(parts, ", ") + [...]string{"", " (this arc sees one direction only)", " (an offset across the arc's plane cannot be seen)", ""}[o.Axes&3]
+}

@@ -1,0 +1,119 @@
+package calibration
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"hrtfrig/internal/dsp"
+	"hrtfrig/rig"
+	"hrtfrig/verdict"
+)
+
+// about makes a finding whose message goes on from the name of a loudspeaker.
+func (c *Calibration) about(m int, level verdict.Level, code, format string, args ...any) verdict.Finding {
+	return verdict.Finding{Level: level, Code: code, Loudspeaker: m + 1, Message: c.name(m) + " " + fmt.Sprintf(format, args...)}
+}
+
+func (c *Calibration) name(m int) string {
+	l := c.Setup.Loudspeakers[m]
+	return fmt.Sprintf("loudspeaker %d (output %d, %g°)", m+1, l.Output, l.Elevation)
+}
+
+// judge holds every loudspeaker against the tolerances.
+func (c *Calibration) judge(p *rig.Profile) verdict.Findings {
+	alive := c.alive()
+	if len(alive) == 0 {
+		return nil
+	}
+	var findings verdict.Findings
+	var clipped, noisy []string
+	negative, worstSNR := 0, math.Inf(1)
+	for _, m := range alive {
+		l := &c.Loudspeakers[m]
+		if l.Polarity < 0 {
+			negative++
+		}
+		if l.Clipped {
+			clipped = append(clipped, fmt.Sprint(m+1))
+		}
+		if l.SNR < float64(p.Calibration.Tolerances.SNR) {
+			noisy, worstSNR = append(noisy, fmt.Sprint(m+1)), min(worstSNR, l.SNR)
+		}
+	}
+	if len(clipped) > 0 {
+		findings = append(findings, verdict.Newf(verdict.Failed, "input-clipped",
+			"an input clipped with loudspeakers %s; lower the microphones' gain or the level", listed(clipped, ", ")))
+	}
+	if len(noisy) > 0 {
+		findings = append(findings, verdict.Newf(verdict.Failed, "noisy",
+			"the peak SNR is as low as %.0f dB, and below %.0f dB for loudspeakers %s; quieten the room, or raise the level or calibration.sweep",
+			worstSNR, p.Calibration.Tolerances.SNR, listed(noisy, ", ")))
+	}
+	usual := 1
+	if len(alive) >= 3 && 4*negative > 3*len(alive) {
+		usual = -1
+		findings = append(findings, verdict.Newf(verdict.Good, "chain-inverted",
+			"the microphones or the amplifiers invert the signal, which is divided out of results"))
+	}
+	typical := c.medianOf(func(l *Loudspeaker) float64 { return l.Level })
+	for m := range c.Loudspeakers {
+		findings = append(findings, c.judgeLoudspeaker(m, p.Calibration.Tolerances, typical, usual)...)
+	}
+	return findings
+}
+
+func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typicalLevel float64, usualPolarity int) verdict.Findings {
+	var findings verdict.Findings
+	fail := func(code, format string, args ...any) {
+		findings = append(findings, c.about(m, verdict.Failed, code, format, args...))
+	}
+	l := &c.Loudspeakers[m]
+	if l.Dead {
+		fail("dead", "is silent; check its cable and amplifier, and the output in the profile")
+		return findings
+	}
+	if l.Twin != 0 {
+		fail("shared-loudspeaker", "gives the very same response as %s: both outputs drive one loudspeaker; check the routing and patching of both", c.name(l.Twin-1))
+	}
+	switch {
+	case l.Polarity == usualPolarity:
+	case tolerances.Polarity == "any":
+		findings = append(findings, c.about(m, verdict.Good, "reversed", "is reversed, which is accepted and divided out of results"))
+	default:
+		fail("reversed", "is reversed; swap its wires, or set calibration.tolerances.polarity to 'any'")
+	}
+	if l.Clipped {
+		return findings // its other figures are the converter's
+	}
+	if excess := l.Level - typicalLevel; math.Abs(excess) > float64(tolerances.Level) {
+		fail("wrong-level", "is %+.1f dB from the median level, where ±%g dB are allowed; check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
+	}
+	high := min(float64(tolerances.BandHigh), 0.4*c.Setup.SampleRate)
+	if step := math.Exp2(1.0 / 12); l.BandLow > float64(tolerances.BandLow)*step || l.BandHigh < high/step {
+		fail("narrow-band", "is usable from %.0f Hz to %.0f Hz only, not from %.0f Hz to %.0f Hz; a driver may be damaged or covered",
+			l.BandLow, l.BandHigh, tolerances.BandLow, high)
+	}
+	switch {
+	case l.Rattle != nil && *l.Rattle > float64(tolerances.Rattle):
+		fail("rattling", "rattles or buzzes at %.0f dB, where %g dB are allowed; tighten its mounting and grille, or replace the driver", *l.Rattle, tolerances.Rattle)
+	case l.THD != nil && dsp.Amplitude(*l.THD) > float64(tolerances.THD):
+		fail("distorting", "has %.1f %% THD, where %.3g %% are allowed; lower the level or replace the driver", 100*dsp.Amplitude(*l.THD), 100*tolerances.THD)
+	}
+	return findings
+}
+
+// align sets trims towards the median level, and waits for the latest arrival.
+func (c *Calibration) align(p *rig.Profile) {
+	typical := c.medianOf(func(l *Loudspeaker) float64 { return l.Level })
+	var delays []float64
+	for _, m := range c.alive() {
+		delays = append(delays, math.Round(c.Loudspeakers[m].Delay))
+	}
+	for _, m := range c.alive() {
+		l := &c.Loudspeakers[m]
+		headroom := max(0, -float64(p.Excitation.Level+p.Loudspeakers[m].Gain))
+		l.Trim = min(typical-l.Level, float64(p.Calibration.MaxBoost), headroom)
+		l.Wait = int(slices.Max(delays) - math.Round(l.Delay))
+	}
+}

@@ -1,0 +1,139 @@
+package calibration
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+const (
+	// leastSpread is how widely the directions must scatter along an axis for the arc to see it.
+	leastSpread = 0.12
+	// falseAlarm is the chance that scatter alone passes for an effect.
+	falseAlarm = 2e-5
+)
+
+// shift explains path lengths by moving the microphone: path = common − direction·position.
+type shift struct {
+	common   float64
+	position r3.Vec
+	// axes is how many directions could be fitted; 0 leaves only common.
+	axes int
+	// absolute is false if a move that the arc cannot see would change common.
+	absolute bool
+	// significant is true if position explains more than scatter would.
+	significant bool
+	// mean is common for a fit without position.
+	mean float64
+	// doubts bound the error of the fitted path for each direction.
+	doubts []float64
+	// commonDoubt bounds that of common.
+	commonDoubt float64
+}
+
+func (s shift) at(direction r3.Vec) float64 { return s.common - r3.Dot(direction, s.position) }
+
+// fitShift fits paths, leaving out those that are far from the rest and off by more than tolerance.
+func fitShift(directions []r3.Vec, paths []float64, tolerance float64) shift {
+	n := len(paths)
+	axes, centre := visibleAxes(directions)
+	if n < len(axes)+4 {
+		axes = nil
+	}
+	design := mat.NewDense(n, 1+len(axes), nil)
+	weights, residuals := make([]float64, n), make([]float64, n)
+	for i, direction := range directions {
+		design.Set(i, 0, 1)
+		for j, axis := range axes {
+			design.Set(i, 1+j, -r3.Dot(direction, axis))
+		}
+		weights[i] = 1
+	}
+	var solution mat.VecDense
+	var covariance mat.Dense
+	solve := func() {
+		var weighted, normal mat.Dense
+		var right mat.VecDense
+		weighted.Mul(design.T(), mat.NewDiagDense(n, weights))
+		normal.Mul(&weighted, design)
+		for j := range 1 + len(axes) {
+			normal.Set(j, j, normal.At(j, j)+1e-9) // keeps it invertible whatever is left out
+		}
+		_ = covariance.Inverse(&normal)
+		right.MulVec(&weighted, mat.NewVecDense(n, paths))
+		solution.MulVec(&covariance, &right)
+		for i, path := range paths {
+			residuals[i] = math.Abs(path - mat.Dot(design.RowView(i), &solution))
+		}
+	}
+	// Least absolute residuals find the outliers, and least squares then fit the rest.
+	for range 30 {
+		solve()
+		for i, r := range residuals {
+			weights[i] = 1 / max(r/tolerance, 0.02)
+		}
+	}
+	limit := max(tolerance, 6*median(residuals))
+	if n < 12 {
+		limit = max(limit, 2*tolerance) // so few say little of their own scatter
+	}
+	kept, sum := 0.0, 0.0
+	for i, r := range residuals {
+		if weights[i] = 0; r <= limit {
+			weights[i], kept, sum = 1, kept+1, sum+paths[i]
+		}
+	}
+	solve()
+
+	fit := shift{common: solution.AtVec(0), axes: len(axes), mean: sum / kept, doubts: make([]float64, n)}
+	for j, axis := range axes {
+		fit.position = r3.Add(fit.position, r3.Scale(solution.AtVec(1+j), axis))
+		centre = r3.Sub(centre, r3.Scale(r3.Dot(centre, axis), axis))
+	}
+	fit.absolute = len(axes) > 0 && r3.Norm(centre) < leastSpread
+	var left, total float64
+	for i, w := range weights {
+		left, total = left+w*residuals[i]*residuals[i], total+w*(paths[i]-fit.mean)*(paths[i]-fit.mean)
+	}
+	freedom := kept - 1 - float64(len(axes))
+	spread := math.Inf(1)
+	if freedom >= 1 {
+		spread = math.Sqrt(left/freedom) * distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(1-10*falseAlarm)
+		if len(axes) > 0 && total > left {
+			ratio := (total - left) / float64(len(axes)) / (left/freedom + 1e-12*tolerance*tolerance)
+			fit.significant = distuv.F{D1: float64(len(axes)), D2: freedom}.Survival(ratio) < falseAlarm
+		}
+	}
+	fit.commonDoubt = spread * math.Sqrt(covariance.At(0, 0))
+	for i := range fit.doubts {
+		fit.doubts[i] = spread * math.Sqrt(mat.Inner(design.RowView(i), &covariance, design.RowView(i)))
+	}
+	return fit
+}
+
+// visibleAxes lists the axes along which the directions differ, and gives their mean.
+func visibleAxes(directions []r3.Vec) (axes []r3.Vec, centre r3.Vec) {
+	n := float64(len(directions))
+	for _, direction := range directions {
+		centre = r3.Add(centre, r3.Scale(1/n, direction))
+	}
+	scatter := mat.NewSymDense(3, nil)
+	for _, direction := range directions {
+		d := r3.Sub(direction, centre)
+		scatter.SymRankOne(scatter, 1/n, mat.NewVecDense(3, []float64{d.X, d.Y, d.Z}))
+	}
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	if !eigen.Factorize(scatter, true) {
+		return nil, centre
+	}
+	eigen.VectorsTo(&vectors)
+	for j, variance := range eigen.Values(nil) {
+		if variance > leastSpread*leastSpread {
+			axes = append(axes, r3.Vec{X: vectors.At(0, j), Y: vectors.At(1, j), Z: vectors.At(2, j)})
+		}
+	}
+	return axes, centre
+}
