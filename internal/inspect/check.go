@@ -1,0 +1,167 @@
+package inspect
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"hrtfrig/capture"
+	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/rig"
+	"hrtfrig/verdict"
+)
+
+// CheckOptions describe the turn that is to follow.
+type CheckOptions struct {
+	// Period is one period of the turn's excitation, with a peak of 1. It is nil for a method that
+	// plays sweeps: the check is then no louder than one loudspeaker at Amplitude.
+	Period []float64
+	// Amplitude is the peak that each loudspeaker will play; 0 means the profile's level.
+	Amplitude float64
+	// References are the calibration's responses, one pair for each loudspeaker; nil for none.
+	References []hrir.Pair
+	// TableAngle is where the table rests, in degrees counter-clockwise.
+	TableAngle float64
+	// Revolution is the time of the turn; 0 means the profile's.
+	Revolution time.Duration
+	// Arrival is CheckResult.Arrival, for CheckSide, which listens for a second longer without it.
+	Arrival float64
+}
+
+// CheckResult is what Check found. Levels are relative to full scale, and ears are left, right.
+type CheckResult struct {
+	// Heard is false if no loudspeaker was; only Noise and Findings mean anything then.
+	Heard bool `json:"heard"`
+	// Arrival is the time from playing a sample until it reaches the head's centre.
+	Arrival float64 `json:"arrival_samples"`
+	// RoundTrip is the time from playing a sample until the loopback records it; nil without one.
+	RoundTrip *float64 `json:"round_trip_samples,omitempty"`
+	// Cable is set if the ears' inputs are wired straight to outputs.
+	Cable bool  `json:"cable,omitempty"`
+	Noise Noise `json:"noise"`
+	// Peak and RMS are those of each ear with all loudspeakers on.
+	Peak [2]float64 `json:"peak_db"`
+	RMS  [2]float64 `json:"rms_db"`
+	// Imbalance is how much louder the left ear is than the right, beyond what the geometry explains.
+	Imbalance float64 `json:"imbalance_db"`
+	// SideConfirmed is set if loudspeakers off the median plane showed that the ears are not swapped.
+	SideConfirmed bool               `json:"side_confirmed"`
+	Loudspeakers  []LoudspeakerCheck `json:"loudspeakers"`
+	Drift         Drift              `json:"drift"`
+	// Prediction is nil if none could be made.
+	Prediction *Prediction      `json:"prediction,omitempty"`
+	Findings   verdict.Findings `json:"findings"`
+}
+
+// LoudspeakerCheck sets one loudspeaker against the others.
+type LoudspeakerCheck struct {
+	Heard bool    `json:"heard"`
+	Level float64 `json:"level_db"`      // above what its neighbours suggest
+	Delay float64 `json:"delay_samples"` // after CheckResult.Arrival
+}
+
+const (
+	longestLatencySeconds = 1.1
+	checkSweepSeconds     = 0.25
+	// softStart is the first probe's amplitude as a share of the turn's.
+	softStart = 0.25
+)
+
+// Check listens to the rig with the person seated and the table at rest. It starts 12 dB below
+// the turn's level and never exceeds that. A fault of the rig is a finding; an error means that
+// the check could not be run.
+func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o CheckOptions) (*CheckResult, error) {
+	o, err := o.completed(p)
+	if err != nil {
+		return nil, err
+	}
+	voices := make([]int, len(p.Loudspeakers))
+	for m := range voices {
+		voices[m] = m
+	}
+	var h *hearing
+	for _, share := range []float64{softStart, 1} {
+		pr := newProbe(p.Rate(), share*o.sweepAmplitude(len(voices)), checkSweepSeconds, len(voices), voices)
+		if h, err = listen(ctx, exchanger, p, o, pr, framesIn(longestLatencySeconds, p.Rate())); err != nil {
+			return nil, err
+		}
+		if h.anything() || clipsAtFullScale(h.inputs.Ears) {
+			break
+		}
+	}
+
+	r := &CheckResult{
+		Heard: h.anything(), Arrival: h.arrival, Cable: h.cable, Noise: h.noise(), Findings: verdict.Findings{},
+		Peak: [2]float64{dsp.FloorDB, dsp.FloorDB}, RMS: [2]float64{dsp.FloorDB, dsp.FloorDB},
+	}
+	r.judgeLoopback(h, p)
+	if !r.Heard {
+		r.add(verdict.Failed, CodeNoSound, "No loudspeaker was heard by either microphone within %.1f s. Check that the amplifiers and the microphones' power are on, and the profile's channels.", longestLatencySeconds)
+		return r, nil
+	}
+	r.judgeMicrophones(h)
+	r.judgeLoudspeakers(h, p, o.References != nil)
+	side := h.side()
+	r.SideConfirmed = side.Confirmed
+	if side.Findings.Worst() > verdict.Good {
+		r.Findings = append(r.Findings, side.Findings...)
+	}
+	if r.safeAtFullLevel(h, p, o) {
+		if err := r.rehearse(ctx, exchanger, p, o); err != nil {
+			return nil, err
+		}
+		r.predict(h, p, o)
+	}
+	if h.cable {
+		r.Findings = excusedForCable(r.Findings)
+	}
+	return r, nil
+}
+
+func (r *CheckResult) add(level verdict.Level, code, format string, args ...any) {
+	r.Findings = append(r.Findings, verdict.Newf(level, code, format, args...))
+}
+
+// excusedForCable keeps a rig that is wired up for a test from failing as a rig with a person would.
+func excusedForCable(findings verdict.Findings) verdict.Findings {
+	excused := verdict.Findings{verdict.Newf(verdict.Doubtful, CodeNoHead,
+		"The ears' inputs hear the outputs as if through a cable, with no loudspeaker and no head. That suits a test of the interface, not a measurement.")}
+	for _, f := range findings {
+		f.Level = min(f.Level, verdict.Doubtful)
+		excused = append(excused, f)
+	}
+	return excused
+}
+
+// completed fills in what the profile implies, and refuses what cannot be checked.
+func (o CheckOptions) completed(p *rig.Profile) (CheckOptions, error) {
+	if o.Amplitude == 0 {
+		o.Amplitude = dsp.Amplitude(float64(p.Excitation.Level))
+	}
+	if o.Revolution == 0 {
+		o.Revolution = p.Table.Revolution
+	}
+	loudspeakers := len(p.Loudspeakers)
+	switch {
+	case loudspeakers == 0:
+		return o, errors.New("the profile has no loudspeaker to check")
+	case !(o.Amplitude > 0 && o.Amplitude <= 1):
+		return o, fmt.Errorf("the check's amplitude is %g: it must lie between 0 and full scale", o.Amplitude)
+	case o.References != nil && len(o.References) != loudspeakers:
+		return o, fmt.Errorf("the calibration has %d loudspeakers and the profile %d: calibrate again", len(o.References), loudspeakers)
+	case o.Period != nil && len(o.Period) < loudspeakers*p.Excitation.Taps:
+		return o, fmt.Errorf("a period of %d samples cannot hold %d slots of %d taps", len(o.Period), loudspeakers, p.Excitation.Taps)
+	}
+	return o, nil
+}
+
+// sweepAmplitude is that at which so many sweeps at once are no louder than the turn.
+func (o CheckOptions) sweepAmplitude(atOnce int) float64 {
+	if o.Period == nil {
+		return o.Amplitude / math.Sqrt(float64(atOnce))
+	}
+	return o.Amplitude * min(1, math.Sqrt(2*dsp.Energy(o.Period)/float64(len(o.Period))))
+}

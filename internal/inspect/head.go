@@ -1,0 +1,19 @@
+package inspect
+
+import "math"
+
+// headSeconds is the time that sound takes over the radius of an average head.
+const headSeconds = 0.0875 / 343
+
+// laterality is the sine of the angle from the median plane to a source, positive to the left.
+func laterality(azimuth, elevation float64) float64 {
+	return math.Sin(azimuth*math.Pi/180) * math.Cos(elevation*math.Pi/180)
+}
+
+// sphereITD is Woodworth's ITD of a rigid sphere, in samples.
+func sphereITD(lateral, rate float64) float64 {
+	return (lateral + math.Asin(lateral)) * headSeconds * rate
+}
+
+// nearEarLead is how many samples earlier than the head's centre the nearer ear hears a source.
+func nearEarLead(lateral, rate float64) float64 { return math.Abs(lateral) * headSeconds * rate }

@@ -1,0 +1,178 @@
+package inspect
+
+import (
+	"math"
+	"slices"
+
+	"hrtfrig/identify"
+	"hrtfrig/verdict"
+)
+
+// Inspection is the judgement of a take and the repairs that it needs. Frames are those of the
+// recording as it was made.
+type Inspection struct {
+	Findings verdict.Findings `json:"findings"`
+	// Peak is that of the left and the right ear, relative to full scale.
+	Peak  [2]float64 `json:"peak_db"`
+	Drift Drift      `json:"drift"`
+	// Course is nil if the rig gives no evidence of the table's course.
+	Course *Course `json:"course,omitempty"`
+	// FittingLatency would put the responses into their slots; nil if the take's latency does.
+	FittingLatency *int64 `json:"fitting_latency_samples,omitempty"`
+
+	// The rest are the repairs, in the order in which Apply makes them.
+
+	Masked []identify.Span `json:"masked_frames,omitempty"`
+	// NonFinite is set if some masked samples are not numbers.
+	NonFinite  bool        `json:"non_finite,omitempty"`
+	Slips      []Slip      `json:"slips,omitempty"`
+	Resampling *Resampling `json:"resampling,omitempty"`
+	// LatencyChange is added to the take's latency.
+	LatencyChange int64 `json:"latency_change_samples,omitempty"`
+}
+
+// Slip is a place where the recording jumps within the excitation.
+type Slip struct {
+	// Frame is the first that is in step with what follows.
+	Frame int64 `json:"frame"`
+	// Shift is how many samples are missing before Frame or, if negative, are too many.
+	Shift int64 `json:"shift_samples"`
+	// Unlogged is set if the angle log's time went on through the missing samples, or did not
+	// count the surplus ones, so that it fits the recording only once that is realigned.
+	Unlogged bool `json:"unlogged,omitempty"`
+}
+
+// Resampling undoes clock drift.
+type Resampling struct {
+	PPM float64 `json:"ppm"`
+	// Anchor is the frame that keeps its place.
+	Anchor int64 `json:"anchor_frame"`
+}
+
+func (in *Inspection) add(level verdict.Level, code, format string, args ...any) {
+	in.Findings = append(in.Findings, verdict.Newf(level, code, format, args...))
+}
+
+// Apply returns the take with its faults repaired, as far as they can be. It copies no samples:
+// the new Recording reads the old one as it goes. A nil Inspection repairs nothing.
+func (in *Inspection) Apply(take identify.Take) identify.Take {
+	return in.apply(take, fineKernel)
+}
+
+func (in *Inspection) apply(take identify.Take, k func() *kernel) identify.Take {
+	if in == nil {
+		return take
+	}
+	if len(in.Masked) > 0 {
+		take.Masked = merged(slices.Concat(take.Masked, in.Masked), 0)
+	}
+	if in.NonFinite {
+		take.Recording = finite{take.Recording}
+	}
+	if len(in.Slips) > 0 {
+		take = realign(take, in.Slips)
+	}
+	if in.Resampling != nil {
+		take = resample(take, *in.Resampling, k())
+	}
+	take.Latency += in.LatencyChange
+	return take
+}
+
+// finite reads 0 for samples that are not numbers, which a weight of 0 would not remove.
+type finite struct{ identify.Recording }
+
+func (f finite) ReadAt(left, right []float32, first int64) error {
+	err := f.Recording.ReadAt(left, right, first)
+	zeroNonFinite(left)
+	zeroNonFinite(right)
+	return err
+}
+
+// piece is a run of frames that was recorded in step, at its place in the realigned recording.
+type piece struct {
+	identify.Span
+	shift  int64 // realigned frame less recorded frame
+	logged int64 // realigned frame less the angle log's frame
+}
+
+// realigned is a recording with its slips undone. It is 0 where samples are missing.
+type realigned struct {
+	recorded identify.Recording
+	pieces   []piece // in order, and at least one
+}
+
+func realign(take identify.Take, slips []Slip) identify.Take {
+	r := realigned{recorded: take.Recording}
+	var next piece
+	for _, slip := range slips {
+		current := next
+		current.End = max(current.First, slip.Frame+current.shift+min(0, slip.Shift))
+		r.pieces = append(r.pieces, current)
+		next.shift += slip.Shift
+		if !slip.Unlogged {
+			next.logged += slip.Shift
+		}
+		next.First = max(current.End, slip.Frame+next.shift)
+	}
+	next.End = max(next.First, take.Recording.Frames()+next.shift)
+	r.pieces = append(r.pieces, next)
+
+	var masked []identify.Span
+	for i, p := range r.pieces {
+		for _, span := range take.Masked {
+			masked = append(masked, overlap(p.Span, identify.Span{First: span.First + p.shift, End: span.End + p.shift}))
+		}
+		if i > 0 {
+			masked = append(masked, identify.Span{First: r.pieces[i-1].End, End: p.First})
+		}
+	}
+	if take.Usable != (identify.Span{}) {
+		take.Usable = identify.Span{First: r.place(take.Usable.First), End: r.place(take.Usable.End)}
+	}
+	if logged := take.Azimuth; logged != nil {
+		take.Azimuth = func(frame float64) float64 { return logged(r.logFrame(frame)) }
+	}
+	take.Recording, take.Masked = r, merged(masked, 0)
+	return take
+}
+
+// place is where a recorded frame has gone, or the next one that was kept.
+func (r realigned) place(recorded int64) int64 {
+	for _, p := range r.pieces {
+		if recorded+p.shift < p.End {
+			return max(p.First, recorded+p.shift)
+		}
+	}
+	return r.Frames()
+}
+
+// logFrame is the angle log's frame for a realigned one. It never runs backwards.
+func (r realigned) logFrame(frame float64) float64 {
+	i := 0
+	for i+1 < len(r.pieces) && frame >= float64(r.pieces[i].End) {
+		i++
+	}
+	p := r.pieces[i]
+	if i == 0 || frame >= float64(p.First) {
+		return frame - float64(p.logged)
+	}
+	before := r.pieces[i-1]
+	from, to := float64(before.End-before.logged), float64(p.First-p.logged)
+	return from + (to-from)*(frame-float64(before.End))/math.Max(1, float64(p.First-before.End))
+}
+
+func (r realigned) Frames() int64 { return r.pieces[len(r.pieces)-1].End }
+
+func (r realigned) ReadAt(left, right []float32, first int64) error {
+	clear(left)
+	clear(right)
+	for _, p := range r.pieces {
+		if s := overlap(p.Span, identify.Span{First: first, End: first + int64(len(left))}); length(s) > 0 {
+			if err := readPadded(r.recorded, left[s.First-first:s.End-first], right[s.First-first:s.End-first], s.First-p.shift); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+package inspect
+
+import (
+	"math"
+
+	"hrtfrig/internal/dsp"
+)
+
+// Noise is what the ears hear while nothing plays. Levels are RMS, relative to full scale.
+type Noise struct {
+	Level   [2]float64 `json:"level_db"`
+	Octaves []Octave   `json:"octaves"`
+
+	// density is the power in each of evenly spaced bins from 0 to half the sample rate, scaled so
+	// that white noise has its variance in every bin.
+	density [2][]float64
+}
+
+// Octave is the noise of each ear in one octave band.
+type Octave struct {
+	Centre float64    `json:"centre_hz"`
+	Level  [2]float64 `json:"level_db"`
+}
+
+// noise is measured before the probe arrives or after it has died away, whichever gives more.
+func (h *hearing) noise() Noise {
+	rate := h.probe.rate
+	const decaySeconds = 0.15
+	arrival := max(0, int(h.arrival))
+	first, end := arrival+h.probe.length+framesIn(decaySeconds, rate), len(h.inputs.Ears[0])
+	if end-first < arrival {
+		first, end = 0, arrival-framesIn(probeWindowSeconds, rate)
+	}
+	var noise Noise
+	for ear, samples := range h.inputs.Ears {
+		noise.density[ear] = powerDensity(samples[first:end], dsp.FastLength(framesIn(0.04, rate)))
+		noise.Level[ear] = bandLevel(noise.density[ear], 0, 1)
+	}
+	for centre := 62.5; centre < rate/2; centre *= 2 {
+		octave := Octave{Centre: centre}
+		for ear, density := range noise.density {
+			octave.Level[ear] = bandLevel(density, centre/math.Sqrt2/(rate/2), centre*math.Sqrt2/(rate/2))
+		}
+		noise.Octaves = append(noise.Octaves, octave)
+	}
+	return noise
+}
+
+// bandLevel is the level between two frequencies, given as shares of half the sample rate.
+func bandLevel(density []float64, low, high float64) float64 {
+	last := float64(len(density) - 1)
+	var power float64
+	for f, v := range density {
+		power += v * max(0, min(float64(f)+0.5, min(1, high)*last)-max(float64(f)-0.5, low*last))
+	}
+	return dsp.PowerDB(power / last)
+}
+
+// powerDensity is Welch's estimate from segments of n samples, without those that a cough made
+// far louder than the rest.
+func powerDensity(x []float32, n int) []float64 {
+	fft := dsp.NewFFT(n)
+	segment := make([]float64, n)
+	var periodograms [][]complex128
+	var upperPowers []float64
+	for ; len(x) >= n; x = x[n/2:] {
+		var mean float64
+		for _, v := range x[:n] {
+			mean += float64(v) / float64(n)
+		}
+		for k := range segment {
+			segment[k] = (float64(x[k]) - mean) * (0.5 - 0.5*math.Cos(2*math.Pi*float64(k)/float64(n)))
+		}
+		bins := fft.Forward(nil, segment)
+		var upper float64
+		for _, v := range bins[n/64:] {
+			upper += squared(v)
+		}
+		periodograms, upperPowers = append(periodograms, bins), append(upperPowers, upper)
+	}
+	density := make([]float64, n/2+1)
+	var kept float64
+	limit := 3 * quantile(upperPowers, 0.3)
+	for i, bins := range periodograms {
+		if upperPowers[i] > limit {
+			continue
+		}
+		kept++
+		for f, v := range bins {
+			density[f] += squared(v)
+		}
+	}
+	const hannPower = 3.0 / 8
+	for f := range density {
+		density[f] /= max(1, kept) * hannPower * float64(n)
+	}
+	return density
+}
