@@ -1,0 +1,128 @@
+package hrir
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/sphere"
+)
+
+// field is a set seen as a function of direction.
+type field struct {
+	set    *Set
+	points []r3.Vec
+	grid   *sphere.Grid
+	// aligned is worked out when a direction first needs interpolating.
+	aligned func() *alignedField
+}
+
+func newField(set *Set) *field {
+	f := &field{set: set, points: pointsOf(set.Directions)}
+	f.grid = sphere.NewGrid(f.points)
+	f.aligned = sync.OnceValue(f.align)
+	return f
+}
+
+// alignedField holds the spectra as seen from each ear instead of the centre of the head, where
+// they change far more slowly with direction.
+type alignedField struct {
+	*sphere.Interpolator
+	n int // length of the spectra
+	// ears are positions in samples: sound from p arrives ears[ear]·p early.
+	ears    [2]r3.Vec
+	spectra [][2][]complex128
+}
+
+func (f *field) align() *alignedField {
+	a := &alignedField{Interpolator: sphere.NewInterpolator(f.grid), spectra: make([][2][]complex128, len(f.points))}
+	a.ears = [2]r3.Vec{f.earPosition(Left), f.earPosition(Right)}
+	a.n = dsp.FastLength(f.set.Taps() + 32 + int(2*max(r3.Norm(a.ears[Left]), r3.Norm(a.ears[Right]))))
+	inBlocks(len(f.points), func(first, end int) {
+		t := newTransform(a.n)
+		for i := first; i < end; i++ {
+			for ear, h := range f.set.Responses[i] {
+				a.spectra[i][ear] = t.spectrum(nil, h, r3.Dot(a.ears[ear], f.points[i]))
+			}
+		}
+	})
+	return a
+}
+
+// earPosition fits a plane wave's arrival time to a sample of the onsets.
+func (f *field) earPosition(ear int) r3.Vec {
+	const samples, ridge = 500, 1e-3 // the ridge settles what a single ring leaves open
+	normal, side := mat.NewSymDense(4, nil), mat.NewVecDense(4, nil)
+	for s := range samples {
+		_, share := math.Modf(float64(s) * math.Phi)
+		i := int(share * float64(len(f.points)))
+		row := mat.NewVecDense(4, []float64{-f.points[i].X, -f.points[i].Y, -f.points[i].Z, 1})
+		normal.SymRankOne(normal, 1, row)
+		side.AddScaledVec(side, dsp.HalfPeakOnset(f.set.Responses[i][ear]), row)
+	}
+	for axis := range 3 {
+		normal.SetSym(axis, axis, normal.At(axis, axis)+ridge*samples)
+	}
+	var fit mat.VecDense
+	if fit.SolveVec(normal, side) != nil {
+		return r3.Vec{}
+	}
+	// Moving to the ear slows the direct sound's changes but quickens those of sound that creeps
+	// round the head. A dense grid, which resolves the first anyway, does best to go only part way.
+	share := min(max(f.grid.Mesh()/7, 0.3), 0.85)
+	return r3.Scale(share, r3.Vec{X: fit.AtVec(0), Y: fit.AtVec(1), Z: fit.AtVec(2)})
+}
+
+// at gives the set for any directions, covered or not. Measured directions are copied. Errors are
+// those of the nearest measured direction, as is a distance that is given as 0.
+func (f *field) at(directions []Direction) *Set {
+	out := NewSet(f.set.SampleRate, slices.Clone(directions), f.set.Taps())
+	maps.Copy(out.Attributes, f.set.Attributes)
+	points := pointsOf(directions)
+	nearest := make([]int, len(points))
+	var between []int
+	for i, p := range points {
+		var angle float64
+		if nearest[i], angle = f.grid.Nearest(p); angle > sameDirection {
+			between = append(between, i)
+		}
+		for ear, h := range f.set.Responses[nearest[i]] {
+			copy(out.Responses[i][ear], h)
+		}
+		if directions[i].Distance == 0 {
+			out.Directions[i].Distance = f.set.Directions[nearest[i]].Distance
+		}
+	}
+	out.Delays, out.Errors = pick(f.set.Delays, nearest), pick(f.set.Errors, nearest)
+	if between == nil {
+		out.Loudspeakers = pick(f.set.Loudspeakers, nearest)
+		return out
+	}
+	a := f.aligned()
+	inBlocks(len(between), func(first, end int) {
+		t, sum := newTransform(a.n), make([]complex128, a.n/2+1)
+		for _, i := range between[first:end] {
+			indices, weights := a.Weights(points[i])
+			for ear := range 2 {
+				clear(sum)
+				delay := 0.0
+				for j, index := range indices {
+					cmplxs.AddScaled(sum, complex(weights[j], 0), a.spectra[index][ear])
+					delay += weights[j] * f.set.delay(index, ear)
+				}
+				delayBins(sum, -r3.Dot(a.ears[ear], points[i]))
+				copy(out.Responses[i][ear], t.response(sum))
+				if out.Delays != nil {
+					out.Delays[i][ear] = delay
+				}
+			}
+		}
+	})
+	return out
+}
