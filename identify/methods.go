@@ -6,9 +6,14 @@ import "context"
 type method func(context.Context, Take, Options) (*Result, error)
 
 var methods = []struct {
-	name string
-	run  method
-}{}
+	name    string
+	run     method
+	summary string
+}{
+	{"nlms", identifyNLMS, "multichannel NLMS, at O(1) per sample for perfect and odd-perfect sequences"},
+	{"nlms-literal", identifyLiteralNLMS, "the same recursion tap by tap, whatever the excitation"},
+	{"store", identifyFromStore, "NLMS by direct access to Antweiler and Vary's recursive error signal"},
+}
 
 // Methods lists the values of Options.Method, the default first.
 func Methods() []string {
@@ -17,6 +22,16 @@ func Methods() []string {
 		names[i] = m.name
 	}
 	return names
+}
+
+// MethodSummary describes one of Methods in a line. It is empty for any other name.
+func MethodSummary(name string) string {
+	for _, m := range methods {
+		if m.name == name {
+			return m.summary
+		}
+	}
+	return ""
 }
 
 func methodNamed(name string) (method, bool) {
