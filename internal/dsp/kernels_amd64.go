@@ -1,0 +1,45 @@
+//go:build !purego
+
+package dsp
+
+import "golang.org/x/sys/cpu"
+
+var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// The strides of these kernels count elements.
+
+//go:noescape
+func addSixRows(c *float32, cStride int, a *float32, rowStride, columnStride int, b *float32, bStride, depth int)
+
+//go:noescape
+func addOneRow(c, a *float32, columnStride int, b *float32, bStride, depth int)
+
+// sumMisfit reads 8·groups+1 samples.
+//
+//go:noescape
+func sumMisfit(sums *[3]float32, y, model *float32, groups int)
+
+func addPanel(c Matrix, a factor, b Matrix) {
+	if !hasVectors {
+		addPanelPortably(c, a, b)
+		return
+	}
+	// The kernels check no bounds.
+	_, _, _ = c.Row(c.Rows-1), b.Row(b.Rows-1), a.data[(a.rows-1)*a.rowStride+(a.columns-1)*a.columnStride]
+	r := 0
+	for ; r+6 <= c.Rows; r += 6 {
+		addSixRows(&c.Data[r*c.Stride], c.Stride, &a.data[r*a.rowStride], a.rowStride, a.columnStride, &b.Data[0], b.Stride, b.Rows)
+	}
+	for ; r < c.Rows; r++ {
+		addOneRow(&c.Data[r*c.Stride], &a.data[r*a.rowStride], a.columnStride, &b.Data[0], b.Stride, b.Rows)
+	}
+}
+
+func addMisfit(sums *[3]float32, y, model []float32) {
+	groups := 0
+	if hasVectors && len(y) > 8 {
+		groups = (len(y) - 1) / 8
+		sumMisfit(sums, &y[0], &model[0], groups)
+	}
+	addMisfitPortably(sums, y, model, 8*groups)
+}

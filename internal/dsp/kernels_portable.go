@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package dsp
+
+func addPanel(c Matrix, a factor, b Matrix) { addPanelPortably(c, a, b) }
+
+func addMisfit(sums *[3]float32, y, model []float32) { addMisfitPortably(sums, y, model, 0) }
