@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/sweep"
 )
 
 // onset is the first sample to reach half the peak, so that a strong echo is not taken for the sound.
@@ -24,7 +25,7 @@ func onset(x []float64) int {
 func arrivalOf(response []float64, near int, rate float64) (arrival float64, sign int) {
 	before := min(near, int(0.001*rate))
 	direct := dsp.Resized(response[near-before:], before+int(0.004*rate))
-	tapered(direct, before/2, int(0.002*rate))
+	sweep.Taper(direct, before/2, int(0.002*rate))
 	fft := dsp.NewFFT(dsp.FastLength(4 * len(direct)))
 	bins := fft.Forward(nil, dsp.Resized(direct, fft.Len()))
 	binOf := func(hz float64) int { return int(hz / rate * float64(fft.Len())) }
@@ -38,16 +39,12 @@ func arrivalOf(response []float64, near int, rate float64) (arrival float64, sig
 	}
 
 	// The converters' steep filters have linear phase, so their band edge is left out.
-	logs := make([]complex128, len(bins))
+	logs := make([]float64, len(bins))
 	for i := range logs {
-		logs[i] = complex(0.5*math.Log(binPower(bins[min(i, edge)])+1e-6*mean), 0)
-	}
-	cepstrum := fft.Inverse(nil, logs)
-	for k := 1; k < len(cepstrum)/2; k++ {
-		cepstrum[k], cepstrum[len(cepstrum)-k] = 2*cepstrum[k], 0
+		logs[i] = 0.5 * math.Log(binPower(bins[min(i, edge)])+1e-6*mean)
 	}
 	pulse := make([]complex128, len(bins))
-	for i, v := range fft.Forward(logs, cepstrum)[:high] {
+	for i, v := range fft.MinimumPhaseLog(logs)[:high] {
 		if i >= low {
 			size := cmplx.Abs(bins[i])
 			pulse[i] = bins[i] * cmplx.Rect(1/max(size, math.Sqrt(mean)/2), -imag(v))

@@ -8,6 +8,7 @@ package calibration
 import (
 	"time"
 
+	"hrtfrig/internal/dsp"
 	"hrtfrig/verdict"
 )
 
@@ -191,7 +192,7 @@ func (c *Calibration) medianOf(quantity func(*Loudspeaker) float64) float64 {
 	for _, m := range c.alive() {
 		values = append(values, quantity(&c.Loudspeakers[m]))
 	}
-	return median(values)
+	return dsp.Median(values)
 }
 
 // Summary is a copy without the reference responses, for printing.

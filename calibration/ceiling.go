@@ -51,7 +51,7 @@ func (s *sounder) limitLevel(ctx context.Context, ears, chosen []int, microphone
 		for _, ear := range ears {
 			response := deconvolver.Response(in.Ears[ear][first : first+n])
 			_, at := dsp.Peak(highPassed(response, s.p.Rate()))
-			direct := tapered(response.Cut(at-s.samples(0.001), s.samples(0.006)), s.samples(0.0005), s.samples(0.002))
+			direct := sweep.Taper(response.Cut(at-s.samples(0.001), s.samples(0.006)), s.samples(0.0005), s.samples(0.002))
 			loudest = max(loudest, microphones[ear].FullScale+dsp.PowerDB(slices.Max(bands.powers(direct))))
 		}
 	}

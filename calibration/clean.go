@@ -84,7 +84,7 @@ func (c cleaner) spectrumOf(noise []float64) []float64 {
 	spectrum := make([]float64, n/2+1)
 	blocks := (len(noise)-n)/(n/2) + 1
 	for b := range blocks {
-		for i, v := range c.fft.Forward(nil, tapered(slices.Clone(noise[b*n/2:][:n]), n/2, n/2)) {
+		for i, v := range c.fft.Forward(nil, sweep.Taper(slices.Clone(noise[b*n/2:][:n]), n/2, n/2)) {
 			const windowPower = 0.375
 			spectrum[i] += 2 * binPower(v) / (windowPower * float64(n) * float64(n) * float64(blocks))
 		}
@@ -98,7 +98,7 @@ func (c cleaner) gate(signals [][]float64, noise []float64, shrink bool) [][]flo
 	n := c.fft.Len()
 	spectra, out, octave := make([][]complex128, len(signals)), make([][]float64, len(signals)), make([][]float64, len(signals))
 	for i, x := range signals {
-		spectra[i] = c.fft.Forward(nil, tapered(x, c.arrival/4, c.arrival/4))
+		spectra[i] = c.fft.Forward(nil, sweep.Taper(x, c.arrival/4, c.arrival/4))
 		out[i], octave[i] = make([]float64, n), make([]float64, n)
 	}
 	bins, sums := make([]complex128, n/2+1), make([]float64, n+1)

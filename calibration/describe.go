@@ -79,7 +79,7 @@ func (c *Calibration) describe(p *rig.Profile, s *sounder, corrections [2]correc
 		l.Clipped = heard[0].clipped || heard[1].clipped
 	}
 	for ear := range levels {
-		c.Microphones[ear].Level = median(levels[ear])
+		c.Microphones[ear].Level = dsp.Median(levels[ear])
 		if signs[ear] < 0 {
 			c.Findings = append(c.Findings, verdict.Newf(verdict.Good, "microphone-inverted",
 				"the %s microphone inverts the signal, which is divided out of results", earNames[ear]))

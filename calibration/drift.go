@@ -3,6 +3,7 @@ package calibration
 import (
 	"math"
 
+	"hrtfrig/internal/dsp"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -32,7 +33,7 @@ func (c *Calibration) compare(p *rig.Profile, previous *Calibration) verdict.Fin
 	findings := c.compareMicrophones(previous, levelLimit)
 	// The microphones never stand in quite the same place twice.
 	directions := c.directions(both)
-	moved, common := fitShift(directions, paths, pathLimit), median(levels)
+	moved, common := fitShift(directions, paths, pathLimit), dsp.Median(levels)
 	for i, m := range both {
 		drift := &Drift{
 			Level:    levels[i] - common,

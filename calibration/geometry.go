@@ -33,10 +33,10 @@ func (c *Calibration) timeArrivals(p *rig.Profile, s *sounder, alive []int, o Op
 		lag := float64(right.start-left.start) + right.arrival - left.arrival
 		lags, gaps = append(lags, lag), append(gaps, math.Abs(lag)*metres)
 	}
-	apart := median(gaps) > 2*float64(p.Calibration.Tolerances.Centre)
+	apart := dsp.Median(gaps) > 2*float64(p.Calibration.Tolerances.Centre)
 	if apart {
 		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "microphones-apart",
-			"the two microphones' paths differ by %.1f cm; put each at the centre of the head's position", 100*median(gaps)))
+			"the two microphones' paths differ by %.1f cm; put each at the centre of the head's position", 100*dsp.Median(gaps)))
 	}
 	switch fit := fitShift(c.directions(alive), lags, 0.5); {
 	case len(o.Only) > 0:

@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/internal/correction"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/sweep"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -70,7 +71,7 @@ func measureTone(samples []float32, rate float64) (amplitude, hz float64, err er
 	n := fft.Len()
 	var amplitudes [2]float64
 	for half := range amplitudes {
-		bins := fft.Forward(nil, tapered(dsp.Converted[float64](samples[half*n:][:n]), n/2, n/2))
+		bins := fft.Forward(nil, sweep.Taper(dsp.Converted[float64](samples[half*n:][:n]), n/2, n/2))
 		powers := make([]float64, len(bins))
 		for i := int(100 / rate * float64(n)); i < len(bins); i++ {
 			powers[i] = math.Sqrt(binPower(bins[i]))

@@ -74,7 +74,7 @@ func (c *Calibration) merge(p *rig.Profile, previous *Calibration, again []int) 
 			return fmt.Errorf("the neighbours of %s have moved against each other by %.1f cm; calibrate the whole rig", c.name(m), 100*gap)
 		}
 		merged[m] = c.Loudspeakers[m]
-		merged[m].Delay -= median(lags)
+		merged[m].Delay -= dsp.Median(lags)
 	}
 	c.Loudspeakers, c.Latency, c.Loopback = merged, previous.Latency, previous.Loopback
 	for ear := range c.Microphones {

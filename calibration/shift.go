@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"hrtfrig/internal/dsp"
 )
 
 const (
@@ -75,7 +77,7 @@ func fitShift(directions []r3.Vec, paths []float64, tolerance float64) shift {
 			weights[i] = 1 / max(r/tolerance, 0.02)
 		}
 	}
-	limit := max(tolerance, 6*median(residuals))
+	limit := max(tolerance, 6*dsp.Median(residuals))
 	if n < 12 {
 		limit = max(limit, 2*tolerance) // so few say little of their own scatter
 	}

@@ -3,20 +3,9 @@ package calibration
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
 )
-
-// median is 0 for no values.
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
-}
 
 // highPassed filters out what lies below about 1.5 kHz, which is most of a room's noise and all of
 // a woofer's tail. It is causal, so that nothing appears ahead of an arrival.
@@ -31,17 +20,6 @@ func highPassed(x []float64, rate float64) []float64 {
 		in, first, out[i] = v, next, second
 	}
 	return out
-}
-
-// tapered fades both ends of x in place.
-func tapered(x []float64, in, out int) []float64 {
-	for k := range min(in, len(x)) {
-		x[k] *= sweep.Ramp(k, in)
-	}
-	for k := range min(out, len(x)) {
-		x[len(x)-1-k] *= sweep.Ramp(k, out)
-	}
-	return x
 }
 
 // delayed shifts x round by a fraction of a sample.

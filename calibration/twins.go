@@ -34,7 +34,7 @@ func (c *Calibration) findTwins() {
 		}
 	}
 	// Where all loudspeakers are alike, as ideal ones are, likeness means nothing.
-	if len(alive) < 3 || floats.Max(likest) < twinContrast || len(alive) > 4 && median(likest) < twinContrast {
+	if len(alive) < 3 || floats.Max(likest) < twinContrast || len(alive) > 4 && dsp.Median(likest) < twinContrast {
 		return
 	}
 	for i, m := range alive {

@@ -47,3 +47,14 @@ func Ramp(k, length int) float64 {
 	}
 	return 0.5 - 0.5*math.Cos(math.Pi*(float64(k)+0.5)/float64(length))
 }
+
+// Taper fades the start and the end of a cut response in place, and returns it.
+func Taper(x []float64, in, out int) []float64 {
+	for k := range min(in, len(x)) {
+		x[k] *= Ramp(k, in)
+	}
+	for k := range min(out, len(x)) {
+		x[len(x)-1-k] *= Ramp(k, out)
+	}
+	return x
+}
