@@ -13,6 +13,10 @@ var methods = []struct {
 	{"nlms", identifyNLMS, "multichannel NLMS, at O(1) per sample for perfect and odd-perfect sequences"},
 	{"nlms-literal", identifyLiteralNLMS, "the same recursion tap by tap, whatever the excitation"},
 	{"store", identifyFromStore, "NLMS by direct access to Antweiler and Vary's recursive error signal"},
+	{"toeplitz", identifyToeplitz, "Urbanietz and Enzner's exact least squares, for any excitation"},
+	{"taylor", identifyByTaylorSeries, "its sub-Toeplitz approximation, inverted by a Taylor series; for long turns"},
+	{"descent", identifyBySteepestDescent, "its exact system, solved by steepest descent"},
+	{"conjugate", identifyByConjugateGradients, "its exact system, solved by plain conjugate gradients"},
 }
 
 // Methods lists the values of Options.Method, the default first.

@@ -60,7 +60,8 @@ func (h paperHead) errorDB(set *hrir.Set) float64 {
 // render returns the take, its head, and the recording without noise.
 func (p paperTurn) render(t testing.TB) (Take, paperHead, Samples) {
 	t.Helper()
-	x, err := playback.NewExcitation(p.signal, p.loudspeakers, p.taps, 44100, 1)
+	// At this rate noise is just long enough never to repeat.
+	x, err := playback.NewExcitation(p.signal, p.loudspeakers, p.taps, float64(p.frames)/30, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -126,7 +126,7 @@ func TestPublishedMethodsHonourOffsetsAndSlotShifts(t *testing.T) {
 		take, head, _ := paperTurn{signal: signal, loudspeakers: 3, taps: 8, order: 1, frames: 60000, travel: -380}.render(t)
 		take.Loudspeakers = []Loudspeaker{{SlotShift: -2}, {AzimuthOffset: 180}, {AzimuthOffset: -33, SlotShift: 3}}
 		beyond := map[string]float64{playback.PerfectSweep: 1, playback.OddPerfect: -1, playback.Noise: 0}[signal]
-		for _, method := range []string{"nlms", "nlms-literal"} {
+		for _, method := range []string{"nlms", "nlms-literal", "toeplitz", "taylor"} {
 			set := identifyOrFail(t, take, Options{Method: method, Order: 1, AzimuthStep: 45}).Set
 			for i, pair := range set.Responses {
 				m := set.Loudspeakers[i]
@@ -190,7 +190,7 @@ func TestPublishedMethodsRefuseBadTakes(t *testing.T) {
 	} {
 		take := good
 		spoil(&take)
-		for _, method := range []string{"nlms"} {
+		for _, method := range []string{"nlms", "toeplitz", "taylor"} {
 			if _, err := Identify(t.Context(), take, Options{Method: method}); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s: got %v, want %q", method, err, want)
 			}
@@ -203,7 +203,7 @@ func TestPublishedMethodsRefuseBadTakes(t *testing.T) {
 	}
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	for _, method := range []string{"nlms"} {
+	for _, method := range []string{"nlms", "toeplitz", "taylor"} {
 		if _, err := Identify(cancelled, good, Options{Method: method}); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s, cancelled: %v", method, err)
 		}
