@@ -35,7 +35,7 @@ func (p *Profile) problems() []problem {
 	var all []problem
 	for _, check := range []func() []problem{
 		p.checkAudio, p.checkChannels, p.checkArc, p.checkPeriod, p.checkSpeed,
-		p.checkTable, p.checkCalibration, p.checkOutput, p.checkSimulation,
+		p.checkTable, p.checkSweeps, p.checkTracker, p.checkCalibration, p.checkOutput, p.checkSimulation,
 	} {
 		all = append(all, check()...)
 	}
@@ -86,7 +86,7 @@ func (p *Profile) checkAudio() []problem {
 		problems = append(problems, problem{"audio.device",
 			"no audio device is named; add one that 'hrtfrig devices' lists, or set audio.driver to simulated"})
 	}
-	if p.Simulated() && p.Table.Driver != "simulated" && p.Table.Driver != "" {
+	if p.Simulated() && !p.Table.isOneOf("simulated", "none", "") {
 		problems = append(problems, problem{"table.driver", fmt.Sprintf(
 			"a real %s table would turn while the sound is simulated; make both drivers real, or both simulated", p.Table.Driver)})
 	}
@@ -134,7 +134,7 @@ func (p *Profile) checkPeriod() []problem {
 
 func (p *Profile) checkSpeed() []problem {
 	seconds, limit := p.Table.Revolution.Seconds(), float64(p.Limits.Speed)
-	if seconds > 0 && limit > 0 && 360/seconds > limit*(1+1e-9) {
+	if p.Table.Driver != "none" && seconds > 0 && limit > 0 && 360/seconds > limit*(1+1e-9) {
 		return []problem{{"table.revolution", fmt.Sprintf(
 			"a turn in %g s runs at %.4g deg/s, but limits.speed is %g deg/s; take at least %g s, or raise the limit if that is safe",
 			seconds, 360/seconds, limit, math.Ceil(3600/limit)/10)}}

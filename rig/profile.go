@@ -18,11 +18,14 @@ type Profile struct {
 	Contact      string        `key:"contact" doc:"Whom to ask about the data, for the SOFA file."`
 	License      string        `key:"license" doc:"Terms under which the measured data may be used, for the SOFA file."`
 	Temperature  Celsius       `key:"temperature" default:"20" min:"-20" max:"50" doc:"Air temperature, which sets the speed of sound."`
+	Method       string        `key:"method" default:"sequence" oneof:"sequence sweeps tracked" doc:"How to measure: shifted sequences on a turning table, exponential sweeps, or a freely moving, tracked head."`
 	Audio        Audio         `key:"audio" doc:"The interface that plays and records."`
 	Microphones  Microphones   `key:"microphones" doc:"The microphones in the ears."`
 	Loudspeakers []Loudspeaker `key:"loudspeakers" required:"true" doc:"The arc. One entry may stand for an evenly spaced run of loudspeakers."`
 	Table        Table         `key:"table" doc:"The turntable and its turn."`
 	Excitation   Excitation    `key:"excitation" doc:"What the loudspeakers play."`
+	Sweeps       Sweeps        `key:"sweeps" doc:"The schedule of the method 'sweeps'."`
+	Tracker      Tracker       `key:"tracker" doc:"The head tracker: needed by the method 'tracked', optional on a table."`
 	Limits       Limits        `key:"limits" doc:"Safety limits, which no flag overrides."`
 	Calibration  Calibration   `key:"calibration" doc:"How the rig is calibrated, and its tolerances."`
 	Output       Output        `key:"output" doc:"How responses are finished."`

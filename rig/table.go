@@ -10,7 +10,7 @@ import (
 
 // Table names the turntable's driver and describes the turn.
 type Table struct {
-	Driver     string        `key:"driver" required:"true" oneof:"simulated grbl outline lt360 tic zaber free-running" doc:"The table's protocol."`
+	Driver     string        `key:"driver" required:"true" oneof:"simulated grbl outline lt360 tic zaber free-running none" doc:"The table's protocol; none for a rig without one."`
 	Port       string        `key:"port" doc:"Serial port, as 'hrtfrig devices' lists it."`
 	Revolution time.Duration `key:"revolution" default:"20s" min:"1s" max:"2h" doc:"Time of one turn."`
 	Direction  string        `key:"direction" default:"counter-clockwise" oneof:"counter-clockwise clockwise" doc:"Sense of the turn, seen from above."`
@@ -54,6 +54,9 @@ func (p *Profile) checkTable() []problem {
 	var found []problem
 	report := func(key, format string, args ...any) {
 		found = append(found, problem{"table." + key, fmt.Sprintf(format, args...)})
+	}
+	if t.Driver == "none" && p.Method != "tracked" {
+		report("driver", "the method %s needs a table; name its driver, or set method to tracked", p.Method)
 	}
 	if t.Serial() && t.Port == "" {
 		report("driver", "the %s driver needs table.port; 'hrtfrig devices' lists the serial ports", t.Driver)
