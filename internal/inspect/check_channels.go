@@ -111,14 +111,12 @@ func delayLevel(delay float64, p *rig.Profile) verdict.Level {
 // head's own gain changes along the arc. The voice itself is among them if it was heard.
 func (h *hearing) neighboursLevel(v voice, p *rig.Profile) float64 {
 	here := p.Loudspeakers[v.loudspeaker]
-	nearness := func(other voice) float64 {
+	apart := func(other voice) float64 {
 		there := p.Loudspeakers[other.loudspeaker]
-		sinHere, cosHere := math.Sincos(float64(here.Elevation) * math.Pi / 180)
-		sinThere, cosThere := math.Sincos(float64(there.Elevation) * math.Pi / 180)
-		return sinHere*sinThere + cosHere*cosThere*math.Cos(float64(here.Azimuth-there.Azimuth)*math.Pi/180)
+		return separation(float64(here.Azimuth), float64(here.Elevation), float64(there.Azimuth), float64(there.Elevation))
 	}
 	heard := slices.DeleteFunc(slices.Clone(h.voices), func(v voice) bool { return !v.heard() })
-	slices.SortStableFunc(heard, func(a, b voice) int { return cmp.Compare(nearness(b), nearness(a)) })
+	slices.SortStableFunc(heard, func(a, b voice) int { return cmp.Compare(apart(a), apart(b)) })
 	var levels []float64
 	for _, other := range heard[:min(5, len(heard))] {
 		levels = append(levels, other.level())

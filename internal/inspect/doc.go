@@ -35,7 +35,8 @@ const (
 	CodeAngleMismatch     = "angle-mismatch"
 	CodeTurnNotClosed     = "turn-not-closed"
 	CodeWrongLatency      = "wrong-latency"
-	CodeSlotTooShort      = "slot-too-short"
+	CodeLatencyChanged    = "latency-changed"
+	CodeJump              = "sudden-change"
 	CodeNotJudged         = "not-judged"
 )
 

@@ -10,6 +10,14 @@ func laterality(azimuth, elevation float64) float64 {
 	return math.Sin(azimuth*math.Pi/180) * math.Cos(elevation*math.Pi/180)
 }
 
+// separation is the angle between two directions. All are in degrees.
+func separation(azimuthA, elevationA, azimuthB, elevationB float64) float64 {
+	const radians = math.Pi / 180
+	sinA, cosA := math.Sincos(elevationA * radians)
+	sinB, cosB := math.Sincos(elevationB * radians)
+	return math.Acos(max(-1, min(1, sinA*sinB+cosA*cosB*math.Cos((azimuthA-azimuthB)*radians)))) / radians
+}
+
 // sphereITD is Woodworth's ITD of a rigid sphere, in samples.
 func sphereITD(lateral, rate float64) float64 {
 	return (lateral + math.Asin(lateral)) * headSeconds * rate

@@ -20,6 +20,8 @@ type LevelOptions struct {
 	Period int
 	// Speed is the head's top speed in degrees per second, or 0 if it rests.
 	Speed float64
+	// Cable is CheckResult.Cable. Such a recording may have flat tops and a silent channel.
+	Cable bool
 }
 
 // Levels judges what needs no periodic excitation: clipping, silence, samples that are not
@@ -90,8 +92,10 @@ func scanLevels(ctx context.Context, recording identify.Recording, o LevelOption
 		s.result.Peak[ear] = dsp.AmplitudeDB(float64(max(ceilings[2*ear].value, -ceilings[2*ear+1].value)))
 	}
 	s.judgeBroken(merged(broken, int64(s.watch.block)))
-	s.judgeClipping(ceilings)
-	s.judgeFalls()
+	if !o.Cable {
+		s.judgeClipping(ceilings)
+	}
+	s.judgeFalls(o.Cable)
 	s.result.Masked = merged(s.result.Masked, 0)
 	return s.result, nil
 }
@@ -134,7 +138,7 @@ func (s *levelScan) judgeBroken(broken []identify.Span) {
 	s.result.add(holeLevel(total), CodeDamagedSamples, "From %.2f s on, %.1f° of the turn hold samples that are not numbers. They are left out; the driver or the program that wrote the file is at fault.", float64(broken[0].First)/s.watch.rate, total)
 }
 
-func (s *levelScan) judgeFalls() {
+func (s *levelScan) judgeFalls(cable bool) {
 	w := s.watch
 	w.finish()
 	loud := [2]float64{quantile(w.levels[0], 0.9), quantile(w.levels[1], 0.9)}
@@ -144,7 +148,7 @@ func (s *levelScan) judgeFalls() {
 	}
 	var reported []identify.Span
 	for ear, falls := range w.falls {
-		if len(falls) == 0 && loud[ear] < loud[1-ear]-1.5*deadDrop {
+		if !cable && len(falls) == 0 && loud[ear] < loud[1-ear]-1.5*deadDrop {
 			s.result.add(verdict.Failed, CodeMicrophoneSilent, "The %s microphone is silent throughout. Check its cable, its power and its channel.", earNames[ear])
 		}
 		for _, f := range falls {

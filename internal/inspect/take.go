@@ -2,8 +2,11 @@ package inspect
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/verdict"
 )
 
 // TakeOptions hold what is known of a take besides the ears' recording.
@@ -25,14 +28,139 @@ type TakeOptions struct {
 	Imported bool
 }
 
-// Course is how the ITD followed the angle log.
-type Course struct {
-	// Offset is how far the azimuth that the ears suggest is ahead of the logged one.
-	Offset float64 `json:"offset_deg"`
-}
-
 // Take judges a take from its recording. A fault of the take is a finding; an error means that
 // it could not be read.
 func Take(ctx context.Context, take identify.Take, o TakeOptions) (*Inspection, error) {
-	return Levels(ctx, take.Recording, LevelOptions{SampleRate: take.SampleRate, Usable: take.Usable, Period: len(take.Loudspeakers) * take.Taps, Speed: 20})
+	t, err := newTurn(take)
+	if err != nil {
+		return nil, err
+	}
+	cycle, _ := t.repeat()
+	cable := o.Check != nil && o.Check.Cable
+	levels := LevelOptions{SampleRate: t.SampleRate, Usable: t.Usable, Period: cycle, Speed: t.topSpeed, Cable: cable}
+	in, err := scanLevels(ctx, t.Recording, levels, t.width)
+	if err != nil {
+		return nil, err
+	}
+	if in.Findings.Has(CodeNoSound) {
+		return in, nil
+	}
+	j := &judge{Inspection: in, options: o, recorded: t}
+	if err := j.run(ctx); err != nil {
+		return nil, err
+	}
+	in.Masked = merged(in.Masked, 0)
+	if cable {
+		in.Findings = slices.DeleteFunc(in.Findings, func(f verdict.Finding) bool { return f.Code == CodeNotJudged })
+	}
+	return in, nil
+}
+
+// judge builds an Inspection step by step. Each step looks at the take with the repairs made so far.
+type judge struct {
+	*Inspection
+	options  TakeOptions
+	recorded *turn
+	// roughPPM is the drift that the survey suggests, with the head's own motion still in it.
+	roughPPM float64
+	// heard says which ears heard the excitation, and loopbackHeard whether the loopback did.
+	heard         [2]bool
+	loopbackHeard bool
+}
+
+func (j *judge) run(ctx context.Context) error {
+	// Too few periods leave nothing to compare.
+	if length(j.recorded.Usable) < 8*j.recorded.lens(ctx).reach() {
+		j.add(verdict.Good, CodeNotJudged, "The take is too short to look for lost samples, clock drift or the table's course.")
+		return nil
+	}
+	if err := j.findBreaks(ctx); err != nil {
+		return err
+	}
+	seam, err := j.findDrift(ctx)
+	if err != nil {
+		return err
+	}
+	t, err := j.repaired(j.recorded.Take)
+	if err != nil {
+		return err
+	}
+	l := t.lens(ctx)
+	place := t.place(l.profile(t.stations(2*courseStep, l.reach())), j.options.LatencyTrusted)
+	if err := l.err(); err != nil {
+		return err
+	}
+	if !j.judgeHearing(place) {
+		return nil
+	}
+	t.Latency += place.offset
+	l = t.lens(ctx)
+	sights := t.glimpses(l, place)
+	if err := l.err(); err != nil {
+		return err
+	}
+	turned := t.rotation(sights, place)
+	j.judgeLatency(t, sights, place, turned)
+	if turned.slots != 0 {
+		for i := range sights {
+			sights[i].rotate(turned.slots)
+		}
+	}
+	if j.options.Check != nil && j.options.Check.Cable || j.heard != [2]bool{true, true} {
+		return nil
+	}
+	if faulty := j.judgeCourse(t, sights); !faulty && seam.open && j.Findings.Worst() < verdict.Failed {
+		j.add(verdict.Doubtful, CodeTurnNotClosed, "After a full turn by the angle log, the ears do not hear what they heard at its start. The person or a microphone has moved, or the table's angle is off by more than %d°: check its gearing or its turn time.", seamTolerance)
+	}
+	return nil
+}
+
+// repaired is a take with the repairs found so far, made quickly.
+func (j *judge) repaired(take identify.Take) (*turn, error) {
+	return newTurn(j.apply(take, roughKernel))
+}
+
+// judgeHearing reports whether there are responses to look at.
+func (j *judge) judgeHearing(place placement) bool {
+	named := j.Findings.Has(CodeMicrophoneSilent) || j.Findings.Has(CodeSilence)
+	cable := j.options.Check != nil && j.options.Check.Cable
+	switch {
+	case named || cable || j.heard == [2]bool{true, true}:
+	case j.heard == [2]bool{} && place.distinct:
+		// Noise is heard only at about the right latency, which is judged next.
+	case j.heard == [2]bool{}:
+		j.add(verdict.Failed, CodeNoSound, "The recording does not hold the excitation. Check that the loudspeakers played, and that the excitation is exactly one period of what they played.")
+		return false
+	default:
+		j.add(verdict.Failed, CodeMicrophoneSilent, "The %s microphone hears nothing but noise. Check its cable, its power and its channel.", earNames[slices.Index(j.heard[:], false)])
+	}
+	return true
+}
+
+// stations are frames about step degrees apart, around which reach frames are fit to look at.
+func (t *turn) stations(step float64, reach int64) []int64 {
+	const least, most = 12, 220
+	count := max(least, min(most, int(math.Round(t.travelled()/step))))
+	var frames []int64
+	for i := range count + 1 {
+		share := float64(i) / float64(count)
+		frame := t.frameAfter(share * t.travelled())
+		if t.travelled() < step {
+			frame = t.Usable.First + int64(share*float64(length(t.Usable)))
+		}
+		if t.sound(frame, reach, 0.1) {
+			frames = append(frames, frame)
+		}
+	}
+	return frames
+}
+
+// sound reports whether the frames within reach of one are usable, and at most a share of them masked.
+func (t *turn) sound(frame, reach int64, share float64) bool {
+	seen := identify.Span{First: frame - reach, End: frame + reach}
+	var masked int64
+	for _, span := range t.Masked {
+		masked += length(overlap(span, seen))
+	}
+	return overlap(seen, t.Usable) == seen && float64(masked) <= share*float64(length(seen))
 }

@@ -1,0 +1,142 @@
+package inspect
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
+)
+
+// courseStep is the angle in degrees from one glimpse to the next.
+const courseStep = 5
+
+// glimpse is what is kept of one view of the long response.
+type glimpse struct {
+	frame   int64
+	azimuth float64 // by the log
+	slots   []slotGlimpse
+	// sketch is some of the view's bins, scaled to an energy of 1 in each ear.
+	sketch spectra
+}
+
+// slotGlimpse describes the response in one slot.
+type slotGlimpse struct {
+	onset [2]float64 // taps from the slot's start
+	level [2]float64 // dB
+	// colour is the level in dB of some bands, less their mean.
+	colour [2][colourBands]float64
+}
+
+const colourBands = 12
+
+func (s slotGlimpse) itd() float64 { return s.onset[hrir.Right] - s.onset[hrir.Left] }
+func (s slotGlimpse) ild() float64 { return s.level[hrir.Left] - s.level[hrir.Right] }
+
+// rotate gives each loudspeaker the response that lies so many slots later.
+func (g *glimpse) rotate(slots int) {
+	first := modulo(slots, len(g.slots))
+	g.slots = slices.Concat(g.slots[first:], g.slots[:first])
+}
+
+// distance is 0 for equal glimpses, and about 1 for unrelated ones.
+func (g *glimpse) distance(other *glimpse) (d float64) {
+	for ear, bins := range g.sketch {
+		for f, v := range bins {
+			d += squared(v-other.sketch[ear][f]) / 4
+		}
+	}
+	return d
+}
+
+// courseBand reaches the far ear well enough to time it.
+var courseBand = passband{1200, 6000}
+
+func (t *turn) glimpses(l lens, place placement) []glimpse {
+	window := make([]float64, min(t.Taps, framesIn(3.3e-3, t.SampleRate)))
+	lead := len(window) * 2 / 5
+	meter := newPulseMeter(len(window), t.SampleRate, courseBand)
+	fft := dsp.NewFFT(l.size())
+	long := make([]float64, l.size())
+	var sights []glimpse
+	for _, frame := range t.stations(courseStep, l.reach()) {
+		g := glimpse{frame: frame, azimuth: t.Azimuth(float64(frame)), slots: make([]slotGlimpse, len(t.Loudspeakers))}
+		for ear, bins := range l.view(frame) {
+			g.sketch[ear] = sketch(bins, t.SampleRate)
+			fft.Inverse(long, bins)
+			for m, peak := range place.peaks {
+				for k := range window {
+					taper := smoothStep(float64(min(k, len(window)-1-k)) * 12 / float64(len(window)))
+					window[k] = taper * long[modulo(t.slotStart(m)+peak-lead+k, len(long))]
+				}
+				p := meter.measure(window)
+				s := &g.slots[m]
+				s.onset[ear], s.level[ear] = p.onset+float64(peak-lead-emphasisDelay), dsp.PowerDB(p.energy)
+				s.colour[ear] = colour(meter.bins, t.SampleRate)
+			}
+		}
+		sights = append(sights, g)
+	}
+	return sights
+}
+
+func sketch(bins []complex128, rate float64) []complex128 {
+	const most = 400
+	high := int(min(7000/rate, 0.35) * 2 * float64(len(bins)-1))
+	low := high / 5
+	var kept []complex128
+	var energy float64
+	for f := low; f <= high; f += 1 + (high-low)/most/2*2 {
+		kept, energy = append(kept, bins[f]), energy+squared(bins[f])
+	}
+	for f := range kept {
+		kept[f] /= cmplx.Rect(math.Sqrt(energy+tiny), 0)
+	}
+	return kept
+}
+
+// colour covers 2 to 14 kHz, where a pinna marks elevation.
+func colour(bins []complex128, rate float64) (levels [colourBands]float64) {
+	perBand := min(1000/rate, 0.03) * 2 * float64(len(bins)-1)
+	var mean float64
+	for b := range levels {
+		var power float64
+		for _, v := range bins[int(float64(b+2)*perBand) : int(float64(b+3)*perBand)+1] {
+			power += squared(v)
+		}
+		levels[b] = dsp.PowerDB(power)
+		mean += levels[b] / colourBands
+	}
+	for b := range levels {
+		levels[b] -= mean
+	}
+	return levels
+}
+
+// arrival is the tap at which sound reaches the head's centre.
+func (t *turn) arrival(sights []glimpse) float64 {
+	var loudest float64 = dsp.FloorDB
+	for _, s := range sights[len(sights)/2].slots {
+		loudest = max(loudest, s.level[0], s.level[1])
+	}
+	var taps []float64
+	for _, g := range sights {
+		for _, s := range g.slots {
+			near := hrir.Left
+			if s.level[hrir.Right] > s.level[hrir.Left] {
+				near = hrir.Right
+			}
+			if s.level[near] < loudest-25 {
+				continue
+			}
+			// A sphere's near ear leads by about 0.43 of the ITD; a silent ear gives none.
+			lead := 0.43 * math.Abs(s.itd())
+			if math.Abs(s.ild()) > 40 {
+				lead = 0
+			}
+			taps = append(taps, s.onset[near]+min(lead, nearEarLead(1, t.SampleRate)))
+		}
+	}
+	return median(taps)
+}

@@ -1,0 +1,149 @@
+package inspect
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"hrtfrig/identify"
+)
+
+// locate predicts the frames of a gap from the cells on both sides, once as if they were in step
+// with those before and once with those after, and finds the frames that fit neither. missing
+// reports that they lack the excitation's sound, where a cough would only add to it.
+func (p *periodic) locate(gap identify.Span, shift int64) (damaged identify.Span, missing bool) {
+	// The gap's edges are only known to within a few samples' worth of mismatch.
+	cell := int64(p.cell)
+	gap = overlap(identify.Span{First: gap.First - cell/2, End: gap.End + cell/2},
+		identify.Span{First: p.start(1), End: p.Recording.Frames() - cell})
+	type node struct {
+		x     folded
+		first int64 // frame
+		shift int64
+	}
+	var nodes []node
+	for _, first := range []int64{gap.First - 2*cell, gap.First - cell, gap.End, gap.End + cell} {
+		if first >= p.start(0) && first+cell <= p.Recording.Frames() {
+			nodes = append(nodes, node{p.fold(first), first, 0})
+			if first >= gap.End {
+				nodes[len(nodes)-1].shift = shift
+			}
+		}
+	}
+	if length(gap) == 0 || len(nodes) < 2 {
+		return gap, false
+	}
+
+	var c candidates
+	for ear, samples := range p.reader.read(gap.First-1, int(length(gap))+1) {
+		c.heard[ear] = differenced(samples)
+		c.before[ear], c.after[ear] = make([]float64, length(gap)), make([]float64, length(gap))
+	}
+	times := make([]float64, len(nodes))
+	for k := range length(gap) {
+		frame := gap.First + k
+		for hypothesis, predicted := range [2]folded{c.before, c.after} {
+			realigned := frame + int64(hypothesis)*shift
+			for i, n := range nodes {
+				heardAt := n.first + modulo(realigned-n.shift-n.first, int64(p.cycle))
+				times[i] = float64(heardAt-frame) + float64(p.cell-p.cycle)/2
+			}
+			for i, n := range nodes {
+				weight, phase := lagrangeAtZero(times, i), p.phase(realigned-n.shift)
+				predicted[0][k] += weight * n.x[0][phase]
+				predicted[1][k] += weight * n.x[1][phase]
+			}
+		}
+	}
+	found := c.segment(p.SampleRate, shift != 0)
+	return identify.Span{First: gap.First + found.First, End: gap.First + found.End}, c.lacksSound(found)
+}
+
+func differenced(samples []float32) []float64 {
+	x := make([]float64, len(samples)-1)
+	for k := range x {
+		x[k] = float64(samples[k+1] - samples[k])
+	}
+	return x
+}
+
+// lagrangeAtZero is the weight of node i in the polynomial through all nodes, at time 0.
+func lagrangeAtZero(times []float64, i int) float64 {
+	above, below := 1.0, 1.0
+	for j, t := range times {
+		if j != i {
+			above, below = above*t, below*(t-times[i])
+		}
+	}
+	return above / below
+}
+
+// countPeriods adds to a slip's shift the whole periods that the excitation cannot show. If the
+// input lost or repeated the samples, the head seems to have jumped by as much; if the output
+// stalled, it left a silence of that length.
+func (p *periodic) countPeriods(e *event) {
+	n := int64(p.size())
+	nearest := func(to float64) int64 { return e.shift + n*int64(math.Round((to-float64(e.shift))/float64(n))) }
+	stalled := nearest(-float64(length(e.damaged)))
+	if stalled >= 0 {
+		stalled = e.shift
+	}
+	jump, known := p.jump(e)
+	if !known {
+		e.shift, e.unlogged = stalled, stalled > 0
+		return
+	}
+	// Within what the jump is known to, the smaller count is the likelier.
+	lost := nearest(jump)
+	if doubt := float64(p.cell) / 8; math.Abs(float64(e.shift)-jump) < doubt {
+		lost = e.shift
+	}
+	if e.unlogged = math.Abs(jump-float64(lost)) < math.Abs(jump); e.unlogged {
+		e.shift = lost
+	} else {
+		e.shift = stalled
+	}
+}
+
+// jump is by how many frames' worth the head seems to have turned during an event, beyond what
+// the angle log says. Three views are taken on each side. The changes between the innermost and
+// between the middle ones are set against each other, each projected on that between the
+// outermost, whose noise is independent of theirs.
+func (p *periodic) jump(e *event) (frames float64, known bool) {
+	reach := p.reach()
+	spacing := 2 * reach
+	if p.cell == p.cycle {
+		spacing = reach // a fast turn leaves no room for more
+	}
+	var change [3]spectra
+	var angle [3]float64
+	for i := range change {
+		earlier, later := e.damaged.First-reach-int64(i)*spacing, e.damaged.End+reach+int64(i)*spacing
+		if earlier-reach < p.Usable.First || later+reach > p.Usable.End {
+			return 0, false
+		}
+		angle[i] = p.Azimuth(float64(later)) - p.Azimuth(float64(earlier))
+		change[i] = p.view(later)
+		for ear, before := range p.view(earlier) {
+			delay(change[i][ear], p.size(), float64(e.shift))
+			for f, v := range before {
+				change[i][ear][f] -= v
+			}
+		}
+	}
+	var along [3]float64
+	var middlePower float64
+	for f, gain := range (passband{700, 1800}).gains(p.size(), p.SampleRate) {
+		for ear := range 2 {
+			for i := range along {
+				along[i] += gain * real(change[i][ear][f]*cmplx.Conj(change[2][ear][f]))
+			}
+			middlePower += gain * squared(change[1][ear][f])
+		}
+	}
+	if along[1]*along[1] < 0.5*middlePower*along[2] || along[0] >= along[1] || slices.Contains(angle[:], 0) {
+		return 0, false
+	}
+	degrees := (along[0]*angle[1] - along[1]*angle[0]) / (along[1] - along[0])
+	return degrees / (angle[1] - angle[0]) * float64(2*spacing), true
+}
