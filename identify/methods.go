@@ -10,6 +10,8 @@ var methods = []struct {
 	run     method
 	summary string
 }{
+	{"auto", identifyAuto, "spatial Fourier least squares with its own order, shrinkage and robust weights; estimates its error"},
+	{"fourier", identifyFourier, "plain spatial Fourier least squares on the logged angles"},
 	{"nlms", identifyNLMS, "multichannel NLMS, at O(1) per sample for perfect and odd-perfect sequences"},
 	{"nlms-literal", identifyLiteralNLMS, "the same recursion tap by tap, whatever the excitation"},
 	{"store", identifyFromStore, "NLMS by direct access to Antweiler and Vary's recursive error signal"},

@@ -1,0 +1,163 @@
+package identify
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+const (
+	// fewestOrders is the order below which a turn is refused. It holds a head up to about 10 kHz.
+	fewestOrders = 20
+	// wholeHeadOrder holds a head up to 20 kHz.
+	wholeHeadOrder = 40
+	// A gap between the azimuths that a phase sees is bridged if it spans at most bridgedGap
+	// degrees or bridgedSteps of the usual step.
+	bridgedGap   = 12.5
+	bridgedSteps = 2.2
+	// usualShare of the circle lies in steps no wider than the usual one.
+	usualShare = 0.9
+	// leastSector is the degrees that a partial result needs.
+	leastSector = 20
+)
+
+// coverage says how densely the phases of a lattice sample the circle.
+type coverage struct {
+	step    float64 // usual degrees between neighbouring samples of one phase
+	samples int     // of the phase that has fewest
+	// sector is what a partial result holds; nil for the whole circle.
+	sector *Sector
+}
+
+// highestOrder is the most that the samples determine.
+func (c coverage) highestOrder() int {
+	return int((360/c.step*(1+1e-6) - 1) / 2)
+}
+
+// surveyCoverage refuses a take that does not cover the circle densely enough for an order.
+func surveyCoverage(take Take, l *lattice, path azimuthPath, order int, partial bool) (coverage, error) {
+	low, high := path.extent(Span{l.first, l.end})
+	incomplete := &IncompleteTurnError{Sector{wrapDegrees(low), wrapDegrees(high)}, high - low}
+	if incomplete.Degrees < leastSector {
+		return coverage{}, incomplete
+	}
+	// No step of an unbroken turn is wider than one period at the top speed.
+	stride := path.topSpeed() * float64(l.period)
+	gaps := l.gaps()
+	c := coverage{step: min(stride, usualStep(gaps, stride*1.001)), samples: l.fewestSamples()}
+	if c.highestOrder() < order {
+		needed := order
+		if order == fewestOrders {
+			needed = wholeHeadOrder
+		}
+		return c, &FastTurnError{360 / c.step, needed, turnForOrder(take.SampleRate, l.period, needed)}
+	}
+	widest := max(bridgedGap, bridgedSteps*c.step)
+	holes, sector := holesAmong(gaps, widest, c.step)
+	switch {
+	case holes == nil:
+		return c, nil
+	case partial && sector.width() >= leastSector:
+		c.sector = &sector
+		return c, nil
+	case partial:
+		return c, fmt.Errorf("the usable recording covers no %d° without a gap, too little even for a partial result: record the turn again", leastSector)
+	case 360-incomplete.Degrees > widest-2*c.step:
+		return c, incomplete
+	}
+	return c, &GapError{holes}
+}
+
+// turnForOrder is the seconds of the shortest even turn that bears an order, rounded up to a tenth.
+func turnForOrder(sampleRate float64, period, order int) float64 {
+	return math.Ceil(10*float64((2*order+1)*period)/sampleRate) / 10
+}
+
+// gap is the degrees from one sample of a phase to the next on the circle.
+type gap struct{ from, width float64 }
+
+func (l *lattice) gaps() []gap {
+	var gaps []gap
+	var azimuths []float64
+	for _, b := range l.blocks {
+		azimuths = azimuths[:0]
+		for row, weight := range b.weights {
+			if weight > 0 {
+				turns := b.angles[row] / (2 * math.Pi)
+				azimuths = append(azimuths, 360*(turns-math.Floor(turns)))
+			}
+		}
+		if len(azimuths) == 0 {
+			return []gap{{0, 360}}
+		}
+		slices.Sort(azimuths)
+		azimuths = append(azimuths, azimuths[0]+360)
+		for i, next := range azimuths[1:] {
+			gaps = append(gaps, gap{azimuths[i], next - azimuths[i]})
+		}
+	}
+	return gaps
+}
+
+func (l *lattice) fewestSamples() int {
+	fewest := l.rows
+	for _, b := range l.blocks {
+		n := 0
+		for _, weight := range b.weights {
+			if weight > 0 {
+				n++
+			}
+		}
+		fewest = min(fewest, n)
+	}
+	return fewest
+}
+
+// usualStep leaves out gaps wider than the limit, and is the limit if all are.
+func usualStep(gaps []gap, limit float64) float64 {
+	widths, total := make([]float64, 0, len(gaps)), 0.0
+	for _, g := range gaps {
+		if g.width <= limit {
+			widths, total = append(widths, g.width), total+g.width
+		}
+	}
+	slices.Sort(widths)
+	sum := 0.0
+	for _, width := range widths {
+		if sum += width; sum > usualShare*total {
+			return width
+		}
+	}
+	return limit
+}
+
+// holesAmong joins the gaps that cannot be bridged into sectors, and finds the widest sector clear
+// of them. Holes are named without the step on either side that some phase does sample.
+func holesAmong(gaps []gap, widest, step float64) (holes []Sector, clearOfThem Sector) {
+	const perDegree = dwellBins / 360
+	open := make([]bool, dwellBins)
+	for _, g := range gaps {
+		for bin := int(g.from * perDegree); g.width > widest && bin < int((g.from+g.width)*perDegree); bin++ {
+			open[bin%dwellBins] = true
+		}
+	}
+	if !slices.Contains(open, false) {
+		return []Sector{{0, 360}}, Sector{}
+	}
+	for first, isOpen := range open {
+		if isOpen == open[(first+dwellBins-1)%dwellBins] {
+			continue
+		}
+		end := first
+		for open[end%dwellBins] == isOpen {
+			end++
+		}
+		run := Sector{float64(first) / perDegree, float64(end%dwellBins) / perDegree}
+		if isOpen {
+			holes = append(holes, Sector{wrapDegrees(run.From + step), wrapDegrees(run.To - step)})
+		} else if run.width() > clearOfThem.width() {
+			clearOfThem = run
+		}
+	}
+	return holes, clearOfThem
+}
