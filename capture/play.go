@@ -15,6 +15,7 @@ const notStarted = -1
 type Playing struct {
 	programme *playback.Programme
 	start     atomic.Int64 // the stream's frame at which it began
+	fade      atomic.Int64 // likewise, at which it was told to fade; 0 until then
 }
 
 // Ended reports that the programme has run out or faded.
@@ -70,6 +71,7 @@ func (s *Stream) FadeOut(ctx context.Context, d time.Duration) error {
 
 func (s *Stream) beginFade(d time.Duration) {
 	if playing := s.playing.Load(); playing != nil {
+		playing.fade.CompareAndSwap(0, s.frames.Load())
 		playing.programme.FadeOut(s.framesIn(d))
 	}
 }

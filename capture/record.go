@@ -44,6 +44,14 @@ func (r *Recording) FrameAt(t time.Time) float64 {
 // Start is the frame that arrived in the callback in which playing began.
 func (r *Recording) Start(playing *Playing) int64 { return playing.start.Load() - r.first }
 
+// FadeStart is the frame at which the latest programme was told to fade, or math.MaxInt64.
+func (r *Recording) FadeStart() int64 {
+	if playing := r.stream.playing.Load(); playing != nil && playing.fade.Load() != 0 {
+		return playing.fade.Load() - r.first
+	}
+	return math.MaxInt64
+}
+
 // Xruns lists the first frames of the callbacks that the driver flagged.
 func (r *Recording) Xruns() []int64 { return r.stream.xruns.within(r.first, r.end.Load()) }
 

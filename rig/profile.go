@@ -47,6 +47,8 @@ type Audio struct {
 	LoopbackOutput int    `key:"loopback_output" min:"0" max:"512" doc:"Spare output wired to loopback_input, for an exact latency; 0 for none."`
 	LoopbackInput  int    `key:"loopback_input" min:"0" max:"512" doc:"Spare input wired to loopback_output; 0 for none."`
 	IndexInput     int    `key:"index_input" min:"0" max:"512" doc:"Spare input that gets one pulse per turn from the table; 0 for none."`
+
+	InputLatency *time.Duration `key:"input_latency" min:"0s" max:"1s" doc:"Time from the microphones into the program beyond one buffer, which shifts the angles; half of what the round trip leaves if left out."`
 }
 
 // Microphones are the two ears.

@@ -1,0 +1,41 @@
+# A checkout may belong to another account, whose history Go then refuses to read.
+export GOFLAGS := -buildvcs=false -trimpath
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo development)
+LDFLAGS := -X hrtfrig/internal/version.release=$(VERSION)
+HRTFRIG := bin/hrtfrig
+
+# The PortAudio binding casts a number to a pointer, which the race detector's checkptr forbids.
+RACE := -race -gcflags='github.com/gordonklaus/portaudio=-d=checkptr=0'
+CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/folder
+
+.PHONY: build demo test acceptance bench lint build-packages test-packages
+
+build: build-packages
+	go build -ldflags '$(LDFLAGS)' -o $(HRTFRIG) ./cmd/hrtfrig
+
+demo: build
+	$(HRTFRIG) measure --rig rigs/simulated.yaml --out out/demo-$$(date +%Y%m%d-%H%M%S)
+
+test: test-packages
+	go test ./...
+	go test $(RACE) -short $(CONCURRENT)
+
+# The proofs at full size, which take too long for every change.
+acceptance: test-packages
+	go test -tags acceptance -timeout 60m -p 1 -v -run Acceptance ./...
+
+bench: test-packages
+	go test -run '^$$' -bench . -benchtime 1x -timeout 60m -p 1 ./...
+
+lint: build-packages
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	go build ./...
+	go vet -tags acceptance ./...
+	go tool -modfile=tools/go.mod golangci-lint run
+
+build-packages:
+	@tools/install-packages build
+
+test-packages:
+	@tools/install-packages test
