@@ -68,7 +68,7 @@ func (a *aperiodic) locate(outerBefore, before, after, outerAfter stop, shift in
 	damaged := c.segment(a.SampleRate, true)
 	e = event{kind: slipped, shift: shift, damaged: identify.Span{First: gap.First + damaged.First, End: gap.First + damaged.End}}
 	// If the output stalled, the surplus frames are silent; otherwise the input is the likelier culprit.
-	e.unlogged = shift > 0 || !c.silent(damaged)
+	e.unlogged = shift > 0 || c.lack(damaged) != silence
 	return e, true
 }
 

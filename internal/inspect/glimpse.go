@@ -2,7 +2,6 @@ package inspect
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"hrtfrig/hrir"
@@ -17,7 +16,7 @@ type glimpse struct {
 	frame   int64
 	azimuth float64 // by the log
 	slots   []slotGlimpse
-	// sketch is some of the view's bins, scaled to an energy of 1 in each ear.
+	// sketch is some of the view's bins.
 	sketch spectra
 }
 
@@ -43,9 +42,12 @@ func (g *glimpse) rotate(slots int) {
 // distance is 0 for equal glimpses, and about 1 for unrelated ones.
 func (g *glimpse) distance(other *glimpse) (d float64) {
 	for ear, bins := range g.sketch {
+		var difference, both float64
 		for f, v := range bins {
-			d += squared(v-other.sketch[ear][f]) / 4
+			difference += squared(v - other.sketch[ear][f])
+			both += squared(v) + squared(other.sketch[ear][f])
 		}
+		d += difference / (both + tiny) / 2
 	}
 	return d
 }
@@ -86,12 +88,9 @@ func sketch(bins []complex128, rate float64) []complex128 {
 	high := int(min(7000/rate, 0.35) * 2 * float64(len(bins)-1))
 	low := high / 5
 	var kept []complex128
-	var energy float64
-	for f := low; f <= high; f += 1 + (high-low)/most/2*2 {
-		kept, energy = append(kept, bins[f]), energy+squared(bins[f])
-	}
-	for f := range kept {
-		kept[f] /= cmplx.Rect(math.Sqrt(energy+tiny), 0)
+	// An odd stride keeps both kinds of bin: an odd-perfect sequence fills only every other.
+	for f := low | 1; f <= high; f += 1 + (high-low)/most/2*2 {
+		kept = append(kept, bins[f])
 	}
 	return kept
 }

@@ -25,6 +25,9 @@ type periodic struct {
 
 const mostBands = 6
 
+// cellDegrees is how far the head turns during a cell, if a period is shorter than that.
+const cellDegrees = 0.8
+
 // bandPowers has an entry for each ear and band.
 type bandPowers [2][mostBands]float64
 
@@ -40,7 +43,7 @@ func newPeriodic(ctx context.Context, t *turn, cycle int, sign float64) *periodi
 	n := len(t.Excitation)
 	p := &periodic{
 		turn: t, reader: newReader(ctx, t.Recording), cycle: cycle, sign: sign,
-		cell: cycle * max(1, t.framesFor(1.75, 0.45)/cycle), fft: dsp.NewFFT(n),
+		cell: cycle * max(1, t.framesFor(cellDegrees, 0.45)/cycle), fft: dsp.NewFFT(n),
 	}
 	// Bands with few bins would vary too much by chance.
 	leastBins := 5 * n / cycle

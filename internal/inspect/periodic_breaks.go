@@ -27,6 +27,10 @@ type run struct{ first, last int }
 
 func (r run) cells() int { return r.last - r.first + 1 }
 
+func (p *periodic) frames(r run) identify.Span {
+	return identify.Span{First: p.start(r.first), End: p.start(r.last + 1)}
+}
+
 // usualBend is that of the cells around a run.
 func (p *periodic) usualBend(r run) (usual bandPowers) {
 	reach := 7 + r.cells()
@@ -116,7 +120,7 @@ func (p *periodic) explain(r run, oddness []float64) []event {
 	if best == nil {
 		return nil
 	}
-	events := p.describe(best)
+	events := p.describe(best, usual)
 	// A cell bends with its neighbours, so the two beside the gap are explained too.
 	rest := []run{{r.first, min(oddest-1, best.gap.first-2)}, {max(oddest+1, best.gap.last+2), r.last}}
 	for _, part := range rest {
@@ -130,17 +134,20 @@ func (p *periodic) explain(r run, oddness []float64) []event {
 }
 
 // describe says what happened within a bridge's gap, if anything but a passing sound.
-func (p *periodic) describe(b *bridge) []event {
-	gap := identify.Span{First: p.start(b.gap.first), End: p.start(b.gap.last + 1)}
+func (p *periodic) describe(b *bridge, usual bandPowers) []event {
+	gap := p.frames(b.gap)
 	fits := b.mismatch <= usualMismatch
 	if b.shift != 0 {
-		e := event{kind: slipped, shift: b.shift}
-		e.damaged, _ = p.locate(gap, b.shift)
-		p.countPeriods(&e)
+		damaged, lack := p.locate(gap, b.shift)
+		e := event{kind: slipped, damaged: damaged, shift: b.shift}
+		p.countPeriods(&e, lack == silence)
+		return []event{e}
+	}
+	if e, found := p.wholePeriods(b, usual); found {
 		return []event{e}
 	}
 	if fits {
-		if damaged, missing := p.locate(gap, 0); missing {
+		if damaged, lack := p.locate(gap, 0); lack != nothingLacking {
 			return []event{{kind: glitched, damaged: damaged}}
 		}
 		return nil

@@ -14,6 +14,9 @@ type bridge struct {
 	// mismatch is what remains then, in units of what noise and the head's motion explain.
 	mismatch float64
 	byEar    [2]float64
+	// leap is by how many frames' worth the head seems to have turned too far, and leapMismatch
+	// what that would add to mismatch.
+	leap, leapMismatch float64
 	// change is the same as a share of each ear's power.
 	change [2]float64
 }
@@ -74,6 +77,7 @@ func (p *periodic) bridge(gap run, usual bandPowers) *bridge {
 		s = 0
 	}
 	b.shift, b.mismatch = int64(nearestZero(s, n)), mismatches[s]
+	b.leap, b.leapMismatch = -turning(s)*float64(p.cell), turning(s)*turning(s)*stiffness/(expected[0]+expected[1])
 
 	var power [2]float64
 	for ear := range after {

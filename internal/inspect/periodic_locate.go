@@ -9,9 +9,9 @@ import (
 )
 
 // locate predicts the frames of a gap from the cells on both sides, once as if they were in step
-// with those before and once with those after, and finds the frames that fit neither. missing
-// reports that they lack the excitation's sound, where a cough would only add to it.
-func (p *periodic) locate(gap identify.Span, shift int64) (damaged identify.Span, missing bool) {
+// with those before and once with those after, and finds the frames that fit neither. lack
+// says what they hold instead.
+func (p *periodic) locate(gap identify.Span, shift int64) (damaged identify.Span, lack lack) {
 	// The gap's edges are only known to within a few samples' worth of mismatch.
 	cell := int64(p.cell)
 	gap = overlap(identify.Span{First: gap.First - cell/2, End: gap.End + cell/2},
@@ -31,7 +31,7 @@ func (p *periodic) locate(gap identify.Span, shift int64) (damaged identify.Span
 		}
 	}
 	if length(gap) == 0 || len(nodes) < 2 {
-		return gap, false
+		return gap, nothingLacking
 	}
 
 	var c candidates
@@ -56,7 +56,7 @@ func (p *periodic) locate(gap identify.Span, shift int64) (damaged identify.Span
 		}
 	}
 	found := c.segment(p.SampleRate, shift != 0)
-	return identify.Span{First: gap.First + found.First, End: gap.First + found.End}, c.lacksSound(found)
+	return identify.Span{First: gap.First + found.First, End: gap.First + found.End}, c.lack(found)
 }
 
 func differenced(samples []float32) []float64 {
@@ -78,32 +78,54 @@ func lagrangeAtZero(times []float64, i int) float64 {
 	return above / below
 }
 
+// wholePeriods finds a slip that leaves the excitation in step, from the head's leap alone. Two
+// estimates of the leap must agree.
+func (p *periodic) wholePeriods(b *bridge, usual bandPowers) (e event, found bool) {
+	// A gap beside the leap fits too, by taking it for speed.
+	for _, gap := range []run{{b.gap.first - 1, b.gap.last - 1}, {b.gap.first + 1, b.gap.last + 1}} {
+		if other := p.bridge(gap, usual); other != nil && other.shift == 0 && other.leapMismatch > b.leapMismatch {
+			b = other
+		}
+	}
+	gap := p.frames(b.gap)
+	n := float64(p.size())
+	if b.oneSided || b.gap.cells() > 3 || b.mismatch > usualMismatch || b.leapMismatch < max(1.5, b.mismatch) || math.Abs(b.leap) < n/3 {
+		return e, false
+	}
+	e = event{kind: slipped, damaged: gap, unlogged: true}
+	leap, known := p.jump(&e)
+	e.shift = int64(n * math.Round(leap/n))
+	if ratio := b.leap / leap; !known || e.shift == 0 || ratio < 0.4 || ratio > 1.6 || math.Abs(leap) < float64(p.framesFor(leapDoubt, 1)) {
+		return e, false
+	}
+	e.damaged, _ = p.locate(gap, e.shift)
+	return e, true
+}
+
 // countPeriods adds to a slip's shift the whole periods that the excitation cannot show. If the
-// input lost or repeated the samples, the head seems to have jumped by as much; if the output
-// stalled, it left a silence of that length.
-func (p *periodic) countPeriods(e *event) {
+// output stalled, it left a silence of that length; if the input lost or repeated the samples, the
+// head seems to have leapt by as much. Without evidence, the input and the least count are taken.
+func (p *periodic) countPeriods(e *event, silent bool) {
 	n := int64(p.size())
 	nearest := func(to float64) int64 { return e.shift + n*int64(math.Round((to-float64(e.shift))/float64(n))) }
-	stalled := nearest(-float64(length(e.damaged)))
-	if stalled >= 0 {
-		stalled = e.shift
-	}
-	jump, known := p.jump(e)
-	if !known {
-		e.shift, e.unlogged = stalled, stalled > 0
+	if stalled := nearest(-float64(length(e.damaged))); silent && stalled < 0 {
+		e.shift = stalled
 		return
 	}
-	// Within what the jump is known to, the smaller count is the likelier.
-	lost := nearest(jump)
-	if doubt := float64(p.cell) / 8; math.Abs(float64(e.shift)-jump) < doubt {
-		lost = e.shift
-	}
-	if e.unlogged = math.Abs(jump-float64(lost)) < math.Abs(jump); e.unlogged {
+	e.unlogged = true
+	leap, known := p.jump(e)
+	doubt := float64(p.framesFor(leapDoubt, 1)) + float64(length(e.damaged))/4
+	switch lost := nearest(leap); {
+	case !known:
+	case math.Abs(leap) < doubt:
+		e.unlogged = math.Abs(float64(e.shift)-leap) < 2*doubt
+	case math.Abs(float64(e.shift)-leap) > doubt:
 		e.shift = lost
-	} else {
-		e.shift = stalled
 	}
 }
+
+// leapDoubt is the angle in degrees to which a leap of the head is known.
+const leapDoubt = 0.15
 
 // jump is by how many frames' worth the head seems to have turned during an event, beyond what
 // the angle log says. Three views are taken on each side. The changes between the innermost and

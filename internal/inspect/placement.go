@@ -137,6 +137,10 @@ func (j *judge) judgeLatency(t *turn, sights []glimpse, place placement, turned 
 	}
 	stated := j.recorded.Latency
 	fitting := stated + change
+	// In a ring, latencies a period apart are the same, and a real one is not negative.
+	if fitting < 0 && stated >= 0 && place.ring && turned.slots != 0 {
+		fitting += int64(len(t.Excitation))
+	}
 	j.FittingLatency = &fitting
 	cure := "Import it again with --latency %d."
 	if place.ring && !turned.sure {

@@ -111,9 +111,16 @@ func addCosts(before, damaged, after []float64, weight float64, heard, ifBefore,
 	}
 }
 
-// lacksSound reports whether frames hold less of the predicted sound than they should, and no
-// more power in its place.
-func (c candidates) lacksSound(s identify.Span) bool {
+// lack is how damaged frames fall short of what was predicted.
+type lack int
+
+const (
+	nothingLacking lack = iota // a cough only adds
+	otherSound                 // something no louder has taken its place
+	silence
+)
+
+func (c candidates) lack(s identify.Span) lack {
 	var heard, predicted, shared float64
 	for ear := range c.heard {
 		for k := s.First; k < s.End; k++ {
@@ -122,12 +129,11 @@ func (c candidates) lacksSound(s identify.Span) bool {
 			shared += c.heard[ear][k] * c.before[ear][k]
 		}
 	}
-	mismatch := heard - 2*shared + predicted
-	return shared < 0.85*predicted && heard-predicted < 0.4*mismatch
-}
-
-// silent reports whether frames hold far less sound than predicted.
-func (c candidates) silent(s identify.Span) bool {
-	energy := func(x folded) float64 { return dsp.Energy(x[0][s.First:s.End]) + dsp.Energy(x[1][s.First:s.End]) }
-	return energy(c.heard) < energy(c.before)/2
+	switch mismatch := heard - 2*shared + predicted; {
+	case heard < predicted/2:
+		return silence
+	case shared < 0.85*predicted && heard-predicted < 0.4*mismatch:
+		return otherSound
+	}
+	return nothingLacking
 }

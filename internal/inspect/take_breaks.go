@@ -126,7 +126,7 @@ func (j *judge) judgeBreaks(events []event, reach int64) {
 	var widest, total float64
 	var unexplained [3][]event // for each ear, then for both
 	for _, e := range events {
-		margin := identify.Span{First: e.damaged.First - 2*reach, End: e.damaged.End + 2*reach}
+		margin := identify.Span{First: e.damaged.First - 3*reach, End: e.damaged.End + 3*reach}
 		inside := overlap(margin, t.Usable) == margin
 		switch {
 		case e.damaged.First >= t.Usable.End:
