@@ -113,7 +113,6 @@ func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o C
 		if err := r.rehearse(ctx, exchanger, p, o); err != nil {
 			return nil, err
 		}
-		r.predict(h, p, o)
 	}
 	if h.cable {
 		r.Findings = excusedForCable(r.Findings)

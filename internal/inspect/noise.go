@@ -59,19 +59,11 @@ func bandLevel(density []float64, low, high float64) float64 {
 // powerDensity is Welch's estimate from segments of n samples, without those that a cough made
 // far louder than the rest.
 func powerDensity(x []float32, n int) []float64 {
-	fft := dsp.NewFFT(n)
-	segment := make([]float64, n)
+	s := newSegmenter(n)
 	var periodograms [][]complex128
 	var upperPowers []float64
 	for ; len(x) >= n; x = x[n/2:] {
-		var mean float64
-		for _, v := range x[:n] {
-			mean += float64(v) / float64(n)
-		}
-		for k := range segment {
-			segment[k] = (float64(x[k]) - mean) * (0.5 - 0.5*math.Cos(2*math.Pi*float64(k)/float64(n)))
-		}
-		bins := fft.Forward(nil, segment)
+		bins := s.bins(x)
 		var upper float64
 		for _, v := range bins[n/64:] {
 			upper += squared(v)
@@ -90,9 +82,36 @@ func powerDensity(x []float32, n int) []float64 {
 			density[f] += squared(v)
 		}
 	}
-	const hannPower = 3.0 / 8
 	for f := range density {
-		density[f] /= max(1, kept) * hannPower * float64(n)
+		density[f] /= max(1, kept)
 	}
 	return density
+}
+
+// segmenter transforms segments through a Hann window, scaled so that white noise has its variance in every bin.
+type segmenter struct {
+	fft             *dsp.FFT
+	window, segment []float64
+}
+
+func newSegmenter(n int) segmenter {
+	const hannPower = 3.0 / 8
+	s := segmenter{dsp.NewFFT(n), make([]float64, n), make([]float64, n)}
+	for k := range s.window {
+		s.window[k] = (0.5 - 0.5*math.Cos(2*math.Pi*float64(k)/float64(n))) / math.Sqrt(hannPower*float64(n))
+	}
+	return s
+}
+
+// bins are those of the start of x, less its mean.
+func (s segmenter) bins(x []float32) []complex128 {
+	var mean float64
+	for _, v := range x[:len(s.window)] {
+		mean += float64(v)
+	}
+	mean /= float64(len(s.window))
+	for k, w := range s.window {
+		s.segment[k] = w * (float64(x[k]) - mean)
+	}
+	return s.fft.Forward(nil, s.segment)
 }

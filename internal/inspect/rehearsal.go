@@ -117,6 +117,9 @@ func (r *CheckResult) rehearse(ctx context.Context, exchanger capture.Exchanger,
 	if r.Drift.significant() {
 		r.Findings = append(r.Findings, r.Drift.finding("The take will be resampled"))
 	}
+	if !jumped {
+		r.predict(ears, source.period, p, o)
+	}
 	return nil
 }
 
