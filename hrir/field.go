@@ -14,8 +14,9 @@ import (
 	"hrtfrig/internal/sphere"
 )
 
-// field is a set seen as a function of direction.
-type field struct {
+// Field is a set seen as a function of direction. Between its directions it interpolates through
+// spherical harmonics, with each ear's delay taken out first. It is safe for concurrent use.
+type Field struct {
 	set    *Set
 	points []r3.Vec
 	grid   *sphere.Grid
@@ -23,12 +24,16 @@ type field struct {
 	aligned func() *alignedField
 }
 
-func newField(set *Set) *field {
-	f := &field{set: set, points: pointsOf(set.Directions)}
+// NewField keeps a valid set, which must not change afterwards.
+func NewField(set *Set) *Field {
+	f := &Field{set: set, points: pointsOf(set.Directions)}
 	f.grid = sphere.NewGrid(f.points)
 	f.aligned = sync.OnceValue(f.align)
 	return f
 }
+
+// Covers reports whether a direction lies among the set's, and not in a hole or beyond their edge.
+func (f *Field) Covers(d Direction) bool { return f.grid.Covers(sphere.At(d.Azimuth, d.Elevation)) }
 
 // alignedField holds the spectra as seen from each ear instead of the centre of the head, where
 // they change far more slowly with direction.
@@ -40,7 +45,7 @@ type alignedField struct {
 	spectra [][2][]complex128
 }
 
-func (f *field) align() *alignedField {
+func (f *Field) align() *alignedField {
 	a := &alignedField{Interpolator: sphere.NewInterpolator(f.grid), spectra: make([][2][]complex128, len(f.points))}
 	a.ears = [2]r3.Vec{f.earPosition(Left), f.earPosition(Right)}
 	a.n = dsp.FastLength(f.set.Taps() + 32 + int(2*max(r3.Norm(a.ears[Left]), r3.Norm(a.ears[Right]))))
@@ -56,7 +61,7 @@ func (f *field) align() *alignedField {
 }
 
 // earPosition fits a plane wave's arrival time to a sample of the onsets.
-func (f *field) earPosition(ear int) r3.Vec {
+func (f *Field) earPosition(ear int) r3.Vec {
 	const samples, ridge = 500, 1e-3 // the ridge settles what a single ring leaves open
 	normal, side := mat.NewSymDense(4, nil), mat.NewVecDense(4, nil)
 	for s := range samples {
@@ -79,9 +84,9 @@ func (f *field) earPosition(ear int) r3.Vec {
 	return r3.Scale(share, r3.Vec{X: fit.AtVec(0), Y: fit.AtVec(1), Z: fit.AtVec(2)})
 }
 
-// at gives the set for any directions, covered or not. Measured directions are copied. Errors are
+// At gives the set for any directions, covered or not. Measured directions are copied. Errors are
 // those of the nearest measured direction, as is a distance that is given as 0.
-func (f *field) at(directions []Direction) *Set {
+func (f *Field) At(directions []Direction) *Set {
 	out := NewSet(f.set.SampleRate, slices.Clone(directions), f.set.Taps())
 	maps.Copy(out.Attributes, f.set.Attributes)
 	points := pointsOf(directions)

@@ -42,8 +42,8 @@ func pick[T Direction | Pair | [2]float64 | float64 | int | bool](all []T, indic
 	return some
 }
 
-// subset shares the responses and attributes of the set.
-func (s *Set) subset(indices []int) *Set {
+// Subset shares the responses and attributes of the set.
+func (s *Set) Subset(indices []int) *Set {
 	return &Set{
 		SampleRate: s.SampleRate, Attributes: s.Attributes,
 		Directions: pick(s.Directions, indices), Responses: pick(s.Responses, indices), Delays: pick(s.Delays, indices),
@@ -51,8 +51,8 @@ func (s *Set) subset(indices []int) *Set {
 	}
 }
 
-// measured is the set without the directions marked as unmeasured.
-func (s *Set) measured() *Set {
+// Measured is the set without the directions marked as unmeasured.
+func (s *Set) Measured() *Set {
 	if !slices.Contains(s.Unmeasured, true) {
 		return s
 	}
@@ -62,7 +62,7 @@ func (s *Set) measured() *Set {
 			indices = append(indices, i)
 		}
 	}
-	return s.subset(indices)
+	return s.Subset(indices)
 }
 
 // reach is what a field offers for some directions.
@@ -73,7 +73,7 @@ type reach struct {
 	distance float64
 }
 
-func (f *field) reach(directions []Direction, matchingOnly bool) (r reach) {
+func (f *Field) reach(directions []Direction, matchingOnly bool) (r reach) {
 	for i, p := range pointsOf(directions) {
 		_, angle := f.grid.Nearest(p)
 		if angle <= sameDirection {
@@ -102,7 +102,7 @@ func (r reach) serves(other reach) bool {
 // paired brings two sets to the same directions.
 func paired(got, want *Set, matchingOnly bool) (gotPaired, wantPaired *Set, p Pairing, err error) {
 	all := [2]int{len(got.Directions), len(want.Directions)}
-	got, want = got.measured(), want.measured()
+	got, want = got.Measured(), want.Measured()
 	if len(got.Directions) == 0 || len(want.Directions) == 0 {
 		return nil, nil, p, errors.New("every direction of one set is marked as unmeasured")
 	}
@@ -113,7 +113,7 @@ func paired(got, want *Set, matchingOnly bool) (gotPaired, wantPaired *Set, p Pa
 		n := len(want.Directions)
 		return got, want, Pairing{Of: "want", Compared: n, Matched: n, LeftOut: all[1] - n}, nil
 	}
-	gotField, wantField := newField(got), newField(want)
+	gotField, wantField := NewField(got), NewField(want)
 	r, other := gotField.reach(want.Directions, matchingOnly), wantField.reach(got.Directions, matchingOnly)
 	switch {
 	case len(r.covered)+len(other.covered) == 0 && matchingOnly:
@@ -121,12 +121,12 @@ func paired(got, want *Set, matchingOnly bool) (gotPaired, wantPaired *Set, p Pa
 	case len(r.covered)+len(other.covered) == 0:
 		return nil, nil, p, errors.New("the sets share no direction, and neither is dense enough round the other's to be interpolated")
 	case r.serves(other):
-		want = want.subset(r.covered)
-		got, p.Of, p.LeftOut = gotField.at(want.Directions), "want", all[1]-len(r.covered)
+		want = want.Subset(r.covered)
+		got, p.Of, p.LeftOut = gotField.At(want.Directions), "want", all[1]-len(r.covered)
 	default:
 		r = other
-		got = got.subset(r.covered)
-		want, p.Of, p.LeftOut = wantField.at(got.Directions), "got", all[0]-len(r.covered)
+		got = got.Subset(r.covered)
+		want, p.Of, p.LeftOut = wantField.At(got.Directions), "got", all[0]-len(r.covered)
 	}
 	p.Compared, p.Matched, p.Interpolated = len(r.covered), r.matched, len(r.covered)-r.matched
 	return got, want, p, nil

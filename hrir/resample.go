@@ -15,7 +15,7 @@ func (s *Set) resampled(rate float64) *Set {
 		return s
 	}
 	resampler := dsp.NewResponseResampler(s.Taps(), s.SampleRate, rate)
-	out := s.blank(resampler.Len())
+	out := s.Blank(resampler.Len())
 	out.SampleRate, out.Delays = rate, make([][2]float64, len(s.Directions))
 	inBlocks(len(s.Directions), func(first, end int) {
 		for i := first; i < end; i++ {

@@ -148,8 +148,8 @@ func (s *Set) delay(i, ear int) float64 {
 	return s.Delays[i][ear]
 }
 
-// blank is a copy of everything but the responses, which are silent and of the given length.
-func (s *Set) blank(taps int) *Set {
+// Blank is a copy of everything but the responses, which are silent and of the given length.
+func (s *Set) Blank(taps int) *Set {
 	out := NewSet(s.SampleRate, slices.Clone(s.Directions), taps)
 	out.Delays, out.Loudspeakers = slices.Clone(s.Delays), slices.Clone(s.Loudspeakers)
 	out.Errors, out.Unmeasured = slices.Clone(s.Errors), slices.Clone(s.Unmeasured)

@@ -91,3 +91,19 @@ func keysOf(fields []field) []string {
 func subkey(section, key string) string { return strings.TrimPrefix(section+"."+key, ".") }
 
 func itemKey(list string, index int) string { return fmt.Sprintf("%s[%d]", list, index) }
+
+// setKey changes one value of a section as a profile would.
+func setKey(section reflect.Value, key, text string) error {
+	for _, f := range fieldsOf(section.Type()) {
+		if f.key != key {
+			continue
+		}
+		target := section.FieldByIndex(f.Index)
+		if target.Kind() == reflect.Pointer {
+			target.Set(reflect.New(target.Type().Elem()))
+			target = target.Elem()
+		}
+		return f.set(target, text)
+	}
+	return fmt.Errorf("there is no key %q", key)
+}

@@ -1,10 +1,70 @@
 package rig
 
+import (
+	"fmt"
+	"time"
+)
+
 // Simulation describes the simulated rig.
 type Simulation struct {
-	Head    Path     `key:"head" doc:"SOFA file of the head on the table; a built-in one if left out."`
-	Seed    int      `key:"seed" default:"1" min:"0" doc:"Seed of everything random."`
-	PeakSNR Decibels `key:"peak_snr" default:"90dB" min:"0dB" max:"300dB" doc:"Peak over noise floor of a response measured with one sweep."`
+	Head    Path          `key:"head" doc:"SOFA file of the head on the table; a built-in one if left out."`
+	Seed    int           `key:"seed" default:"1" min:"0" doc:"Seed of everything random."`
+	PeakSNR Decibels      `key:"peak_snr" default:"90dB" min:"0dB" max:"300dB" doc:"Peak over noise floor of the left ear's response at 90°, measured with one sweep of 65536 samples."`
+	AtLevel *Decibels     `key:"at_level" min:"-100dB" max:"0dB" doc:"The level at which peak_snr and thd hold; the excitation's if left out."`
+	Latency time.Duration `key:"latency" default:"15ms" min:"10ms" max:"500ms" doc:"Round trip beyond one buffer, half of it on the way in."`
+
+	Loudspeakers SimulatedLoudspeakers `key:"loudspeakers" doc:"How the simulated loudspeakers differ from ideal ones."`
+	Microphones  SimulatedMicrophones  `key:"microphones" doc:"How the simulated microphones do."`
+	Echo         SimulatedEcho         `key:"echo" doc:"A reflection from the floor."`
+	Faults       []SimulatedFault      `key:"faults" doc:"Lasting faults of single loudspeakers."`
+	Events       []SimulatedEvent      `key:"events" doc:"Mishaps during a session."`
 }
 
-func (p *Profile) checkSimulation() []problem { return nil }
+// SimulatedLoudspeakers bounds the differences between loudspeakers, which are drawn from the seed.
+type SimulatedLoudspeakers struct {
+	HighPass     Hertz    `key:"high_pass" default:"180Hz" min:"0Hz" max:"1kHz" doc:"Corner of the second-order high-pass, give or take 10 %; 0Hz for none."`
+	Gain         Decibels `key:"gain" default:"1.5dB" min:"0dB" max:"12dB" doc:"Greatest error of a loudspeaker's gain."`
+	Resonance    Decibels `key:"resonance" default:"3dB" min:"0dB" max:"12dB" doc:"Greatest height or depth of a resonance between 1 and 10 kHz."`
+	Misplacement Metres   `key:"misplacement" default:"1cm" min:"0cm" max:"5cm" doc:"Greatest error of a loudspeaker's distance."`
+	THD          Ratio    `key:"thd" default:"0%" min:"0%" max:"20%" doc:"Total harmonic distortion, orders 2 to 5."`
+}
+
+// SimulatedMicrophones gives the microphones responses and faults.
+type SimulatedMicrophones struct {
+	Resonance Decibels `key:"resonance" default:"2dB" min:"0dB" max:"12dB" doc:"Greatest height of each microphone's resonance; its gain errs by up to half as much."`
+	Imbalance Decibels `key:"imbalance" default:"0dB" min:"-120dB" max:"40dB" doc:"Gain of the right microphone in the ear over that at the centre, as when it sits badly."`
+	Swapped   bool     `key:"swapped" default:"false" doc:"Set to put each microphone in the other ear."`
+	Front     Metres   `key:"front" default:"0cm" min:"-50cm" max:"50cm" doc:"How far ahead of the centre they stand during a calibration."`
+	Up        Metres   `key:"up" default:"0cm" min:"-50cm" max:"50cm" doc:"How far above it."`
+}
+
+// SimulatedEcho is every loudspeaker's sound once more, from below.
+type SimulatedEcho struct {
+	Level *Decibels     `key:"level" min:"-80dB" max:"0dB" doc:"Level against the direct sound; no echo if left out."`
+	Delay time.Duration `key:"delay" default:"6.5ms" min:"1ms" max:"80ms" doc:"Time after the direct sound, give or take 5 %."`
+}
+
+// SimulatedFault spoils one loudspeaker.
+type SimulatedFault struct {
+	Kind        string `key:"kind" required:"true" oneof:"dead reversed rattling twin misplaced weak" doc:"twin: its output drives the next loudspeaker instead. misplaced: 15 cm too far. weak: 12 dB down."`
+	Loudspeaker int    `key:"loudspeaker" required:"true" min:"1" max:"512" doc:"Its place in the profile's order, from 1."`
+}
+
+// SimulatedEvent is a mishap at one moment.
+type SimulatedEvent struct {
+	Kind string        `key:"kind" required:"true" oneof:"cough lost-buffer repeated-buffer microphone-out dead-server" doc:"What happens."`
+	At   time.Duration `key:"at" required:"true" min:"0s" max:"2h" doc:"When, from the start of the check."`
+}
+
+func (p *Profile) checkSimulation() []problem {
+	var problems []problem
+	for i, f := range p.Simulation.Faults {
+		switch key, count := itemKey("simulation.faults", i), len(p.Loudspeakers); {
+		case f.Loudspeaker > count:
+			problems = append(problems, problem{key + ".loudspeaker", fmt.Sprintf("there is no loudspeaker %d; give 1 to %d", f.Loudspeaker, count)})
+		case f.Kind == "twin" && count == 1:
+			problems = append(problems, problem{key + ".kind", "a twin needs a second loudspeaker; choose another fault"})
+		}
+	}
+	return problems
+}

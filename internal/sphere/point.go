@@ -27,3 +27,12 @@ func Angles(p r3.Vec) (azimuth, elevation float64) {
 func Separation(a, b r3.Vec) float64 {
 	return math.Atan2(r3.Norm(r3.Cross(a, b)), r3.Dot(a, b)) / degree
 }
+
+// Spiral is n points that share the sphere evenly, from the top down.
+func Spiral(n int) []r3.Vec {
+	points := make([]r3.Vec, n)
+	for i := range points {
+		points[i] = At(360*math.Phi*float64(i), math.Asin(1-(2*float64(i)+1)/float64(n))/degree)
+	}
+	return points
+}

@@ -1,0 +1,73 @@
+package sim
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"hrtfrig/internal/dsp"
+)
+
+// Mishap is something that goes wrong at one moment. Most are named as in a profile.
+type Mishap string
+
+// The mishaps. The driver flags none of them.
+const (
+	Cough          Mishap = "cough"           // 150 ms of noise, 10 dB above the sound
+	LostBuffer     Mishap = "lost-buffer"     // half a buffer of input is dropped
+	RepeatedBuffer Mishap = "repeated-buffer" // or comes twice
+	MicrophoneOut  Mishap = "microphone-out"  // the right one slips, and hears 15 dB less
+	DeadServer     Mishap = "dead-server"     // the callbacks cease
+	Panic          Mishap = "panic"           // the callback is handed buffers that make it panic
+)
+
+const coughSeconds = 0.15
+
+// mishaps is the state that they have left.
+type mishaps struct {
+	// slip is the samples by which the inputs run ahead of where they would be.
+	slip           int64
+	rightGain      float64
+	coughLeft      int     // samples
+	coughDeviation float64 // 0 until its first block
+	dead, panics   bool
+	random         *rand.Rand
+}
+
+// Inject makes a mishap happen with the next buffer.
+func (r *Rig) Inject(m Mishap) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.begin(m)
+}
+
+func (r *Rig) begin(m Mishap) {
+	switch s := &r.mishaps; m {
+	case Cough:
+		s.coughLeft, s.coughDeviation = int(coughSeconds*r.rate), 0
+	case LostBuffer:
+		s.slip += int64(r.block / 2)
+	case RepeatedBuffer:
+		s.slip -= int64(r.block / 2)
+	case MicrophoneOut:
+		s.rightGain *= dsp.Amplitude(-15)
+	case DeadServer:
+		s.dead = true
+	case Panic:
+		s.panics = true
+	}
+}
+
+// spoil changes one block of the sound at the ears.
+func (s *mishaps) spoil(ears [2][]float64) {
+	if s.coughLeft > 0 && s.coughDeviation == 0 {
+		s.coughDeviation = math.Sqrt(dsp.Power(10)*(dsp.Energy(ears[0])+dsp.Energy(ears[1]))/float64(2*len(ears[0]))) + 1e-4
+	}
+	for k := range min(s.coughLeft, len(ears[0])) {
+		v := s.coughDeviation * s.random.NormFloat64()
+		ears[0][k], ears[1][k] = ears[0][k]+v, ears[1][k]+v
+		s.coughLeft--
+	}
+	for k := range ears[1] {
+		ears[1][k] *= s.rightGain
+	}
+}
