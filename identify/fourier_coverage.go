@@ -23,8 +23,7 @@ const (
 
 // coverage says how densely the phases of a lattice sample the circle.
 type coverage struct {
-	step    float64 // usual degrees between neighbouring samples of one phase
-	samples int     // of the phase that has fewest
+	step float64 // usual degrees between neighbouring samples of one phase
 	// sector is what a partial result holds; nil for the whole circle.
 	sector *Sector
 }
@@ -44,7 +43,7 @@ func surveyCoverage(take Take, l *lattice, path azimuthPath, order int, partial 
 	// No step of an unbroken turn is wider than one period at the top speed.
 	stride := path.topSpeed() * float64(l.period)
 	gaps := l.gaps()
-	c := coverage{step: min(stride, usualStep(gaps, stride*1.001)), samples: l.fewestSamples()}
+	c := coverage{step: min(stride, usualStep(gaps, stride*1.001))}
 	if c.highestOrder() < order {
 		needed := order
 		if order == fewestOrders {
@@ -97,20 +96,6 @@ func (l *lattice) gaps() []gap {
 		}
 	}
 	return gaps
-}
-
-func (l *lattice) fewestSamples() int {
-	fewest := l.rows
-	for _, b := range l.blocks {
-		n := 0
-		for _, weight := range b.weights {
-			if weight > 0 {
-				n++
-			}
-		}
-		fewest = min(fewest, n)
-	}
-	return fewest
 }
 
 // usualStep leaves out gaps wider than the limit, and is the limit if all are.

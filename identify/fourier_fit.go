@@ -86,11 +86,15 @@ func (s *blockSums) add(other blockSums) {
 }
 
 // solve fills s with each phase's series, up to the order that the penalty reaches. It shows each
-// block's factored equations to inspect, unless that is nil, from several goroutines.
-func (f *fit) solve(ctx context.Context, s *series, penalty []float64, inspect func(block int, root dsp.Matrix)) error {
+// block's factored equations to an inspector for each goroutine, unless newInspector is nil.
+func (f *fit) solve(ctx context.Context, s *series, penalty []float64, newInspector func() func(block int, root dsp.Matrix)) error {
 	terms := 2*len(penalty) - 1
 	return inParallel(ctx, len(f.blocks), func() func(int) error {
 		solver, space := newNormalSolver(terms), newMatrixPair(terms, widestBlock)
+		inspect := func(int, dsp.Matrix) {}
+		if newInspector != nil {
+			inspect = newInspector()
+		}
 		return func(i int) error {
 			b := f.blocks[i]
 			solver.factor(f.sums[i].moments, penalty)
@@ -99,9 +103,7 @@ func (f *fit) solve(ctx context.Context, s *series, penalty []float64, inspect f
 				solver.solve(solved, projections.Top(terms), scratch)
 				rotate(s.ears[ear].Part(0, b.phase, terms, b.width), solved, f.speed)
 			}
-			if inspect != nil {
-				inspect(i, solver.root)
-			}
+			inspect(i, solver.root)
 			return nil
 		}
 	})

@@ -1,0 +1,110 @@
+package identify
+
+import (
+	"math"
+
+	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/verdict"
+)
+
+const sectorCount = 8
+
+// The NMSE in dB beyond which a result, or a sector of one loudspeaker, is no longer to be trusted.
+const (
+	doubtfulNMSE       = -20
+	failedNMSE         = -8
+	doubtfulSectorNMSE = -12
+)
+
+func (e *probeErrors) add(other probeErrors) {
+	e.signal, e.noise, e.aliasing = e.signal+other.signal, e.noise+other.noise, e.aliasing+other.aliasing
+}
+
+// share is in dB, and at most 0: nothing is known of a response that is all error.
+func (e *probeErrors) share(energy float64) float64 {
+	return dsp.PowerDB(energy / (e.signal + e.noise + e.aliasing + math.SmallestNonzeroFloat32))
+}
+
+func (e *probeErrors) nmse() float64 { return e.share(e.noise + e.aliasing) }
+
+// accuracy sums up the budget, and gives the grid's set its Errors.
+func (b *errorBudget) accuracy() *Accuracy {
+	a, set := &Accuracy{}, b.grid.set
+	for s := range sectorCount {
+		a.Sectors = append(a.Sectors, Sector{360 * float64(s) / sectorCount, wrapDegrees(360 * float64(s+1) / sectorCount)})
+	}
+	var bands []int
+	for _, hz := range auditoryCentres(set.SampleRate) {
+		bands = append(bands, int(2*hz/set.SampleRate*float64(b.shrinker.frames.hop)))
+	}
+	set.Errors = make([]float64, len(set.Directions))
+	var whole probeErrors
+	var erbs, ilds []float64
+	for m, l := range b.grid.loudspeakers {
+		var own probeErrors
+		var sectors [sectorCount]probeErrors
+		var probes [probeCount]probeErrors
+		meanSignal := b.meanSignal(m)
+		for p, azimuth := range probeAzimuths() {
+			if probes[p] = b.at(m, p, bands, meanSignal); b.sampled.sector == nil || b.sampled.sector.holds(azimuth) {
+				own.add(probes[p])
+				sectors[int(wrapDegrees(azimuth+l.AzimuthOffset)*sectorCount/360)%sectorCount].add(probes[p])
+				erbs, ilds = append(erbs, probes[p].erb), append(ilds, probes[p].ild)
+			}
+		}
+		whole.add(own)
+		accuracy := LoudspeakerAccuracy{Loudspeaker: m + 1, NMSE: own.nmse()}
+		for _, sector := range sectors {
+			accuracy.SectorNMSE = append(accuracy.SectorNMSE, sector.nmse())
+		}
+		a.Loudspeakers = append(a.Loudspeakers, accuracy)
+		for i := range b.grid.azimuths {
+			set.Errors[b.grid.index(m, i)] = probes[int(b.grid.takeAzimuth(m, i)*probeCount/360+0.5)%probeCount].nmse()
+		}
+	}
+	a.NMSE, a.Noise, a.Aliasing = whole.nmse(), whole.share(whole.noise), whole.share(whole.aliasing)
+	a.ERB, a.ILD = percentile95(erbs), percentile95(ilds)
+	return a
+}
+
+func (b *errorBudget) meanSignal(m int) (energy float64) {
+	for _, slot := range b.slots[m] {
+		for _, bins := range slot.signal {
+			for _, v := range bins {
+				energy += float64(v) / probeCount
+			}
+		}
+	}
+	return energy
+}
+
+func (b *errorBudget) findings(a *Accuracy) verdict.Findings {
+	cure := "turn more slowly, play louder or quieten the room"
+	if a.Aliasing > a.Noise {
+		cure = "turn more slowly, and see that the person keeps still and the angles are right"
+	}
+	switch {
+	case a.NMSE > failedNMSE:
+		return verdict.Findings{verdict.Newf(verdict.Failed, "inaccurate",
+			"the responses are mostly error (%.0f dB NMSE by estimate): check that the excitation, the taps and the angles belong to this recording, or %s", a.NMSE, cure)}
+	case a.NMSE > doubtfulNMSE || a.ERB > hrir.AudibleERB || a.ILD > hrir.AudibleILD:
+		return verdict.Findings{verdict.Newf(verdict.Doubtful, "inaccurate",
+			"the error may be audible (%.1f dB in auditory bands and %.0f dB NMSE by estimate): %s", a.ERB, a.NMSE, cure)}
+	}
+	var worst verdict.Finding
+	highest := float64(doubtfulSectorNMSE)
+	for _, l := range a.Loudspeakers {
+		for s, nmse := range l.SectorNMSE {
+			if nmse > highest {
+				highest, worst = nmse, verdict.Newf(verdict.Doubtful, "inaccurate-sector",
+					"loudspeaker %d has an error of %.0f dB NMSE by estimate at azimuth %s: check it, or record the turn again", l.Loudspeaker, nmse, a.Sectors[s])
+				worst.Loudspeaker = l.Loudspeaker
+			}
+		}
+	}
+	if worst.Loudspeaker == 0 {
+		return nil
+	}
+	return verdict.Findings{worst}
+}

@@ -1,0 +1,142 @@
+package identify
+
+import (
+	"math"
+	"slices"
+
+	"hrtfrig/internal/dsp"
+)
+
+const (
+	// topOrders are those from whose energy the orders beyond the fit are extrapolated.
+	topOrders = 6
+	// slowestDecay bounds the factor from one order's energy to the next.
+	slowestDecay = 0.95
+)
+
+// errorBudget gathers, for each loudspeaker and ear, what the error of the result is made of.
+type errorBudget struct {
+	shrinker *shrinker
+	sampled  sampling
+	grid     *grid
+	probes   dsp.Matrix
+	slots    [][2]slotBudget
+}
+
+// slotBudget holds energies for one loudspeaker and ear. Bins are those of the frames.
+type slotBudget struct {
+	signal [][]float32 // by probe and bin
+	noise  []float64   // by bin, alike at all probes
+	// aliasing is by bin, as a mean over the probes; detail says how they share it.
+	aliasing []float64
+	detail   []float64
+}
+
+func newErrorBudget(s *shrinker, sampled sampling, g *grid) *errorBudget {
+	return &errorBudget{s, sampled, g, basisMatrix(probeAzimuths(), s.series.terms()), make([][2]slotBudget, len(g.loudspeakers))}
+}
+
+// record takes a slot whose shrunk cells are in parts. It may run beside other slots.
+func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32) {
+	frames, slot := b.shrinker.frames, &b.slots[m][ear]
+	inside := make([]float64, frames.count)
+	for i := range inside {
+		inside[i] = frames.inside(i, b.grid.set.Taps())
+	}
+	byBin := func(cells []float32) []float64 {
+		bins := make([]float64, frames.hop)
+		for c, v := range cells {
+			bins[c%frames.hop] += inside[c/frames.hop] * float64(v)
+		}
+		return bins
+	}
+	slot.noise = byBin(cellErrors)
+
+	probed, cells := dsp.NewMatrix(probeCount, parts.Columns), make([]float32, frames.cells())
+	probed.SetProduct(b.probes, parts)
+	for p := range probeCount {
+		clear(cells)
+		frames.addPower(cells, probed.Row(p))
+		slot.signal = append(slot.signal, dsp.Converted[float32](byBin(cells)))
+	}
+
+	// The shrunk series holds next to no noise, so what its top orders have is the head's.
+	band := 2 * min(topOrders, parts.Rows/4)
+	energyBelow := func(end int) []float64 {
+		clear(cells)
+		for term := end - band; term < end; term++ {
+			frames.addPower(cells, parts.Row(term))
+		}
+		return byBin(cells)
+	}
+	slot.aliasing = energyBelow(parts.Rows)
+	for k, lower := range energyBelow(parts.Rows - band) {
+		if slot.aliasing[k] > 0 {
+			slot.aliasing[k] *= b.beyond(math.Pow(slot.aliasing[k]/lower, 2/float64(band))) / float64(band/2)
+		}
+	}
+	probed.SetProduct(b.probes.Part(0, parts.Rows-band, probeCount, band), parts.Part(parts.Rows-band, 0, band, parts.Columns))
+	total := 0.0
+	for p := range probeCount {
+		energy := dsp.Energy(probed.Row(p)) + math.SmallestNonzeroFloat32
+		slot.detail, total = append(slot.detail, energy), total+energy
+	}
+	for p := range slot.detail {
+		slot.detail[p] *= probeCount / total
+	}
+}
+
+// beyond is the error from the orders above the fit, over the energy of one of the top orders, if
+// each has decay times the energy of the last. An order that is left out counts once, and again if
+// the sampling folds it onto one that is kept.
+func (b *errorBudget) beyond(decay float64) float64 {
+	decay = min(decay, slowestDecay)
+	order := float64(len(b.shrinker.orderNoise) - 1)
+	missing := math.Pow(decay, topOrders/2.0+0.5) / (1 - decay)
+	return missing * (1 + math.Pow(decay, max(0, b.sampled.periods-2*order-1)))
+}
+
+// probeErrors are one loudspeaker's figures at one probe, for both ears together.
+type probeErrors struct{ signal, noise, aliasing, erb, ild float64 }
+
+func (b *errorBudget) at(m, p int, bands []int, meanSignal float64) (e probeErrors) {
+	var ildVariance float64
+	for _, slot := range b.slots[m] {
+		errors, total, cross := make([]float64, len(slot.noise)), 0.0, 0.0
+		for k, signal := range slot.signal[p] {
+			errors[k] = slot.noise[k] + slot.aliasing[k]*slot.detail[p]
+			e.noise, e.aliasing = e.noise+slot.noise[k], e.aliasing+slot.aliasing[k]*slot.detail[p]
+			total, cross = total+float64(signal), cross+float64(signal)*errors[k]
+		}
+		e.signal += total
+		for _, k := range bands {
+			e.erb += levelError(errors[k]/(float64(slot.signal[p][k])+errors[k]+math.SmallestNonzeroFloat32)) / float64(len(bands))
+		}
+		ildVariance += cross / (total*total + math.SmallestNonzeroFloat32)
+	}
+	if b.sampled.bridging != nil {
+		e.aliasing += b.sampled.bridging[p] * meanSignal
+	}
+	e.ild = levelError(ildVariance)
+	return e
+}
+
+// levelError is the mean size in dB of the error in a band's level, given its error's share of the
+// energy: half of that is in phase, and a Gaussian's mean size is 0.8 of its deviation.
+func levelError(share float64) float64 { return 20 / math.Ln10 * 0.8 * math.Sqrt(share/2) }
+
+// auditoryCentres are those of the ERB score's bands, in Hz, as far as the rate allows.
+func auditoryCentres(rate float64) (centres []float64) {
+	const count, low, high, corner = 37, 180, 20000, 228.8
+	for i := range count {
+		if hz := (low+corner)*math.Pow((high+corner)/(low+corner), float64(i)/(count-1)) - corner; hz < rate/2 {
+			centres = append(centres, hz)
+		}
+	}
+	return centres
+}
+
+func percentile95(values []float64) float64 {
+	slices.Sort(values)
+	return values[len(values)*95/100]
+}

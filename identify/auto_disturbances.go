@@ -1,0 +1,73 @@
+package identify
+
+import (
+	"cmp"
+	"slices"
+
+	"hrtfrig/internal/dsp"
+	"hrtfrig/verdict"
+)
+
+const (
+	// disturbancePause is the seconds of quiet that separate two disturbances.
+	disturbancePause  = 0.1
+	namedDisturbances = 5
+)
+
+// disturbances joins the cells that were given less weight.
+func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
+	var disturbed Span
+	var energy, soundEnergy, soundFrames float64
+	for i, b := range t.blocks {
+		for row, weight := range b.weights {
+			if weight == 1 {
+				soundEnergy += float64(b.width) * float64(misfits[i][row].recorded[0]+misfits[i][row].recorded[1])
+				soundFrames += float64(b.width)
+			}
+		}
+	}
+	var found []Disturbance
+	finish := func() {
+		if frames := float64(disturbed.End - disturbed.First); frames > 0 {
+			found = append(found, Disturbance{
+				Time: float64(disturbed.First) / t.take.SampleRate, Duration: frames / t.take.SampleRate,
+				Azimuth: wrapDegrees(t.take.Azimuth(float64(disturbed.First) + frames/2)),
+				Level:   dsp.PowerDB(energy / frames / (soundEnergy / soundFrames)),
+			})
+		}
+	}
+	for row := range t.rows {
+		for i, b := range t.blocks {
+			if b.weights[row] == 0 || b.weights[row] == 1 {
+				continue
+			}
+			cell, misfit := t.cell(b, row), &misfits[i][row]
+			if energy == 0 || float64(cell.First-disturbed.End) > disturbancePause*t.take.SampleRate {
+				finish()
+				disturbed.First, energy = cell.First, 0
+			}
+			freedom := misfit.freedom(b.weights[row])
+			disturbed.End = cell.End
+			energy += float64(b.width) * float64(misfit.residual[0]+misfit.residual[1]) / (freedom * freedom)
+		}
+	}
+	finish()
+	return found
+}
+
+// disturbanceFindings only inform: what harm is left shows in the accuracy.
+func disturbanceFindings(disturbances []Disturbance) verdict.Findings {
+	loudest := slices.SortedStableFunc(slices.Values(disturbances), func(a, b Disturbance) int { return cmp.Compare(b.Level, a.Level) })
+	loudest = loudest[:min(len(loudest), namedDisturbances)]
+	slices.SortFunc(loudest, func(a, b Disturbance) int { return cmp.Compare(a.Time, b.Time) })
+	var findings verdict.Findings
+	for _, d := range loudest {
+		findings = append(findings, verdict.Newf(verdict.Good, "disturbance",
+			"a disturbance such as a cough was given less weight: %.0f ms at %.2f s, azimuth %.0f°, %+.0f dB against the signal",
+			1000*d.Duration, d.Time, d.Azimuth, d.Level))
+	}
+	if more := len(disturbances) - len(loudest); more > 0 {
+		findings = append(findings, verdict.Newf(verdict.Good, "disturbance", "%d fainter disturbances were also given less weight", more))
+	}
+	return findings
+}
