@@ -124,11 +124,16 @@ func (d *Drive) checkPosition() error {
 	return fmt.Errorf("%w: %s; %s", ErrPositionLost, d.position.Lost, zeroCure)
 }
 
-// SetZero declares that the table stands at 0° with its cables unwound.
+// SetZero declares that the table stands at 0° with its cables unwound, and clears an alarm.
 func (d *Drive) SetZero(ctx context.Context) error {
 	return d.use(ctx, d.halts(), func(ctx context.Context) error {
 		if err := d.requireRest(ctx); err != nil {
 			return err
+		}
+		if latched, ok := d.table.(Releaser); ok {
+			if err := latched.Release(ctx); err != nil {
+				return fmt.Errorf("%v: %w", d.table, err)
+			}
 		}
 		return d.zeroHere()
 	})

@@ -25,6 +25,12 @@ type Table interface {
 	Close() error
 }
 
+// Releaser is a Table whose controller stays locked after an alarm.
+type Releaser interface {
+	// Release unlocks it, without moving it.
+	Release(ctx context.Context) error
+}
+
 // Move is a bounded relative move.
 type Move struct {
 	Distance     float64 // degrees, signed

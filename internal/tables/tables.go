@@ -38,11 +38,24 @@ func Open(ctx context.Context, p *rig.Profile) (*turntable.Drive, error) {
 		drive, _ := Simulate(p, turntable.WallClock{})
 		return drive, nil
 	}
-	table, err := connect(ctx, p)
+	stops, err := sharedFile(rigName(p), ".stop")
+	if err == nil {
+		err = say(stops, "")
+	}
 	if err != nil {
 		return nil, err
 	}
-	return turntable.NewDrive(ctx, table, turntable.Options{Limits: limits(p), Reversed: p.Table.Reversed, Memory: memoryOf(p)})
+	table, err := connect(ctx, p.Table)
+	if err != nil {
+		return nil, err
+	}
+	open, closed := context.WithCancel(context.Background())
+	drive, err := turntable.NewDrive(ctx, owned{table, p.Table.PollInterval, closed},
+		turntable.Options{Limits: limits(p), Reversed: p.Table.Reversed, Memory: memoryOf(p)})
+	if err == nil {
+		go obeyStops(open, stops, drive)
+	}
+	return drive, err
 }
 
 // Simulate returns a simulated table of the profile's kind, at rest at 0°. It panics if the
@@ -64,4 +77,22 @@ func Simulate(p *rig.Profile, clock turntable.Clock) (*turntable.Drive, *simtabl
 		panic(fmt.Sprint("tables: ", err))
 	}
 	return drive, table
+}
+
+// Take locks and opens the table for use without sound, or simulates one whose moves take no time.
+// release stops a move that is under way.
+func Take(ctx context.Context, p *rig.Profile, simulated bool) (drive *turntable.Drive, release func() error, err error) {
+	if simulated {
+		drive, _ = Simulate(p, &simtable.Clock{})
+		return drive, drive.Close, nil
+	}
+	unlock, err := Lock(p)
+	if err != nil {
+		return nil, nil, err
+	}
+	if drive, err = Open(ctx, p); err != nil {
+		unlock()
+		return nil, nil, err
+	}
+	return drive, func() error { defer unlock(); return drive.Close() }, nil
 }
