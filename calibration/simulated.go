@@ -6,6 +6,19 @@ import (
 	"hrtfrig/rig"
 )
 
+// simulatedSettings are those that a simulated calibration would show.
 func simulatedSettings(p *rig.Profile) map[string]string {
-	return map[string]string{"simulation.seed": fmt.Sprint(p.Simulation.Seed)}
+	s := p.Simulation
+	echo := "none"
+	if s.Echo.Level != nil {
+		echo = fmt.Sprintf("%g dB after %s", *s.Echo.Level, s.Echo.Delay)
+	}
+	l, m := s.Loudspeakers, s.Microphones
+	return map[string]string{
+		"simulation.seed":         fmt.Sprint(s.Seed),
+		"simulation.loudspeakers": fmt.Sprintf("%g Hz, %g dB, %g dB, %g m, THD %g", l.HighPass, l.Gain, l.Resonance, l.Misplacement, l.THD),
+		"simulation.microphones":  fmt.Sprintf("%g dB, %g m ahead, %g m up", m.Resonance, m.Front, m.Up),
+		"simulation.echo":         echo,
+		"simulation.faults":       fmt.Sprint(s.Faults),
+	}
 }

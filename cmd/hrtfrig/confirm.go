@@ -31,6 +31,13 @@ func (t *terminal) confirm(ctx context.Context, question string) error {
 	}
 }
 
+// instruct waits until an instruction has been followed.
+func (t *terminal) instruct(ctx context.Context, instruction string) error {
+	fmt.Fprintf(t.log, "\r%s [Enter] ", instruction)
+	_, err := t.readLine(ctx)
+	return err
+}
+
 // readLine reads byte by byte, so that whoever reads next misses nothing. If the context ends
 // first, the rest of the line is lost.
 func (t *terminal) readLine(ctx context.Context) (string, error) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 )
 
@@ -24,7 +25,7 @@ func run(ctx context.Context, term *terminal, args []string) int {
 	root.SetArgs(args)
 	err := root.ExecuteContext(ctx)
 	if err != nil {
-		fmt.Fprintln(term.log, "hrtfrig:", err)
+		fmt.Fprintln(term.log, "hrtfrig:", strings.ReplaceAll(err.Error(), context.Canceled.Error(), "stopped"))
 	}
 	return exitCode(err)
 }

@@ -1,0 +1,160 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"hrtfrig/internal/stage"
+	"hrtfrig/session"
+)
+
+const barSteps = 1000
+
+// screen shows a session's log and, on a terminal, its progress bar.
+type screen struct {
+	mu  sync.Mutex
+	out io.Writer
+	raw bool // the terminal no longer starts a new line at its left edge
+	log zerolog.ConsoleWriter
+	bar *progressbar.ProgressBar // nil unless out is a terminal
+	// columns is the terminal's width.
+	columns func() int
+}
+
+// terminalOf is the descriptor of a file, which may be nil, and whether it is a terminal.
+func terminalOf(file *os.File) (fd int, ok bool) {
+	if file == nil {
+		return 0, false
+	}
+	return int(file.Fd()), term.IsTerminal(int(file.Fd()))
+}
+
+func newScreen(t *terminal) *screen {
+	s := &screen{out: t.log}
+	file, _ := t.log.(*os.File)
+	fd, interactive := terminalOf(file)
+	s.log = zerolog.ConsoleWriter{Out: screenLines{s}, NoColor: !interactive || os.Getenv("NO_COLOR") != "", TimeFormat: time.TimeOnly}
+	if interactive {
+		s.columns = func() int {
+			if columns, _, err := term.GetSize(fd); err == nil && columns > 0 {
+				return columns
+			}
+			return 80
+		}
+		s.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(t.log), progressbar.OptionSetWidth(12),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionUseANSICodes(true))
+	}
+	return s
+}
+
+// Write takes a line of zerolog's JSON. Where the bar shows the state, only warnings are printed.
+func (s *screen) Write(line []byte) (int, error) {
+	if s.bar != nil && bytes.HasPrefix(line, []byte(`{"level":"info"`)) {
+		return len(line), nil
+	}
+	return s.log.Write(line)
+}
+
+// screenLines writes text above the bar.
+type screenLines struct{ *screen }
+
+func (s screenLines) Write(text []byte) (int, error) {
+	s.clear()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	shown := text
+	if s.raw {
+		shown = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
+	}
+	_, err := s.out.Write(shown)
+	return len(text), err
+}
+
+func (s *screen) say(line string) { fmt.Fprintln(screenLines{s}, line) }
+
+func (s *screen) setRaw(raw bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.raw = raw
+}
+
+func (s *screen) clear() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.bar != nil {
+		fmt.Fprint(s.out, "\r\x1b[2K")
+	}
+}
+
+// count shows how many of some steps are done.
+func (s *screen) count(step string, done, total int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.bar != nil {
+		s.bar.Describe(fmt.Sprintf("%s %d of %d", step, done, total))
+		_ = s.bar.Set(min(done*barSteps/total, barSteps-1))
+	}
+}
+
+// follow redraws the bar until the function that it returns is called.
+func (s *screen) follow(progress func() session.Progress) (stop func()) {
+	if s.bar == nil {
+		return func() {}
+	}
+	done := make(chan struct{})
+	var drawing sync.WaitGroup
+	drawing.Go(func() {
+		// A fault of the display must not end the process while the table turns.
+		defer func() { _ = recover() }()
+		for tick := time.Tick(100 * time.Millisecond); ; {
+			select {
+			case <-done:
+				return
+			case <-tick:
+				s.draw(progress)
+			}
+		}
+	})
+	return func() {
+		close(done)
+		drawing.Wait()
+		s.clear()
+	}
+}
+
+func (s *screen) draw(progress func() session.Progress) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	p := progress()
+	if p.State == stage.Confirm {
+		return // the question has the line
+	}
+	const barColumns = 22
+	text := []rune(describeProgress(p))
+	s.bar.Describe(string(text[:max(0, min(len(text), s.columns()-barColumns))]))
+	// The bar would take its last step for the end, and draw no more.
+	_ = s.bar.Set(min(int(p.Done*barSteps), barSteps-1))
+}
+
+func describeProgress(p session.Progress) string {
+	level := func(dB float64) string {
+		if dB < -99 {
+			return "  -"
+		}
+		return fmt.Sprintf("%3.0f", dB)
+	}
+	place := fmt.Sprintf("%6.1f°", p.Angle)
+	if p.Hint != "" {
+		place = p.Hint
+	}
+	left := time.Duration(p.SecondsLeft * float64(time.Second)).Round(time.Second)
+	return fmt.Sprintf("%-9s %s  L %s R %s dB  %d:%02d left", p.State, place, level(p.Levels[0]), level(p.Levels[1]), left/time.Minute, left%time.Minute/time.Second)
+}

@@ -1,0 +1,145 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"hrtfrig/hrir"
+	"hrtfrig/identify"
+	"hrtfrig/internal/finishing"
+	"hrtfrig/internal/folder"
+	"hrtfrig/internal/inspect"
+	"hrtfrig/internal/method"
+	"hrtfrig/rig"
+	"hrtfrig/verdict"
+)
+
+// IdentifyOptions say how a stored take becomes responses.
+type IdentifyOptions struct {
+	// The azimuth step is the profile's if left 0. Partial is implied for a take that was broken off.
+	identify.Options
+	// Raw asks for the responses as identified: no reference, window, shift or normalisation.
+	Raw bool
+	// Finish, unless nil, changes the finishing that the session's profile asks for.
+	Finish func(*rig.Output) error
+	// AcceptFailed gives responses even if the verdict is failed.
+	AcceptFailed bool
+}
+
+// Identify computes the responses of a stored session, and changes nothing in its folder. The set
+// is nil if the verdict is failed.
+func Identify(ctx context.Context, path string, o IdentifyOptions) (*hrir.Set, *Result, error) {
+	f, err := folder.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if f.Manifest.State == folder.Recording {
+		return nil, nil, fmt.Errorf("%s is still being recorded, or was left so by a crash; then run 'hrtfrig recover %[1]s' first", path)
+	}
+	// The checksums are verified beside the work, but a changed file explains any other error.
+	var verifying errgroup.Group
+	verifying.Go(func() error { return f.Verify(ctx) })
+	result := newResult()
+	var set *hrir.Set
+	p, err := f.Profile()
+	if err == nil {
+		set, err = responses(ctx, f, p, o, result)
+	}
+	if err = cmp.Or(verifying.Wait(), err); err != nil {
+		return nil, nil, err
+	}
+	return set, result, nil
+}
+
+// RawFiles lists the files of a session that nothing may replace. It is nil if there is no session.
+func RawFiles(path string) []string {
+	f, err := folder.Open(path)
+	if err != nil {
+		return nil
+	}
+	files := []string{f.File(folder.ManifestFile), f.File(folder.LogFile), f.File(folder.EarsFile)}
+	for name := range f.Manifest.Files {
+		files = append(files, f.File(name))
+	}
+	return files
+}
+
+// responses identifies and finishes a take, and adds to result what it learns. p may be nil.
+func responses(ctx context.Context, f *folder.Folder, p *rig.Profile, o IdentifyOptions, result *Result) (*hrir.Set, error) {
+	output := rig.DefaultOutput()
+	if p != nil {
+		output = p.Output
+	}
+	if o.Finish != nil {
+		if err := o.Finish(&output); err != nil {
+			return nil, err
+		}
+	}
+	o.AzimuthStep = cmp.Or(o.AzimuthStep, float64(output.AzimuthStep))
+	o.Partial = o.Partial || f.Manifest.Partial()
+	output.AzimuthStep = rig.Degrees(o.AzimuthStep)
+
+	m, err := inspected(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	if result.describe(f); result.Verdict == verdict.Failed && !o.AcceptFailed {
+		return nil, nil
+	}
+	raw, err := m.Identify(ctx, f, method.Options{Options: o.Options, Raw: o.Raw})
+	if err != nil {
+		return nil, err
+	}
+	result.addReport(&raw.Report)
+	set := raw.Set
+	if !o.Raw {
+		if set, err = finished(f, set, output, result); err != nil {
+			return nil, err
+		}
+	}
+	if result.Verdict == verdict.Failed && !o.AcceptFailed {
+		return nil, nil
+	}
+	result.Directions, result.Taps, result.SampleRate = len(set.Directions), set.Taps(), set.SampleRate
+	label(set, &f.Manifest, p, result, o.Raw)
+	return set, nil
+}
+
+// inspected returns the take's method, and sees that the manifest in memory has an Inspection.
+func inspected(ctx context.Context, f *folder.Folder) (method.Method, error) {
+	m, err := method.Named(f.Manifest.Method)
+	if err == nil && f.Manifest.Inspection == nil {
+		f.Manifest.Inspection, err = m.Inspect(ctx, f)
+	}
+	return m, err
+}
+
+func (r *Result) addReport(report *identify.Report) {
+	r.Report = report
+	if report.Accuracy != nil {
+		// The check's forecast gives way to the estimate from the take itself.
+		r.Findings = slices.DeleteFunc(r.Findings, func(f verdict.Finding) bool { return f.Code == inspect.CodeAccuracy })
+	}
+	r.add(report.Findings...)
+	if sector := report.Covered; sector != nil && report.Findings.Worst() == verdict.Good {
+		r.add(verdict.Newf(verdict.Doubtful, "partial-turn", "Only the azimuths from %.0f° to %.0f° were recorded. Measure again for the whole circle.", sector.From, sector.To))
+	}
+}
+
+func finished(f *folder.Folder, raw *hrir.Set, output rig.Output, result *Result) (*hrir.Set, error) {
+	references, err := f.References()
+	if err != nil {
+		return nil, err
+	}
+	if references == nil {
+		result.add(verdict.Newf(verdict.Good, "no-reference",
+			"The session has no reference, so the responses still hold the loudspeakers' and the microphones' own. Import it with --reference to take those out."))
+	}
+	set, findings, err := finishing.Apply(raw, references, output)
+	result.add(findings...)
+	return set, err
+}

@@ -1,0 +1,158 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"time"
+
+	"hrtfrig/capture"
+	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/folder"
+	"hrtfrig/internal/method"
+	"hrtfrig/internal/wavfile"
+	"hrtfrig/playback"
+)
+
+// ImportOptions describe a turn that other software recorded. docs/formats.md defines the files.
+type ImportOptions struct {
+	// The paths of the files. Reference may be empty.
+	Recording, Excitation, Angles, Reference string
+	// Elevations are the loudspeakers', in degrees along the arc, in the order of their slots.
+	Elevations []float64
+	// Distance is the loudspeakers', in metres; 0 for DefaultDistance.
+	Distance float64
+	Taps     int
+	// Latency D: frame k + D of the recording answers to playback sample k.
+	Latency int64
+	// Ears are the recording's channels, from 1, of the left and the right ear. They may be left 0
+	// if it has just two.
+	Ears [2]int
+	// LongPeriod admits an excitation longer than its slots: a ternary or odd-perfect one, or noise.
+	LongPeriod bool
+
+	// Folder is where the session goes. It must be absent or empty.
+	Folder        string
+	Subject, Note string
+}
+
+// DefaultDistance is taken for imported loudspeakers, in metres. It only labels the directions.
+const DefaultDistance = 1.5
+
+// Import makes a session folder from foreign files, and judges the take. It leaves no folder if
+// the files are refused.
+func Import(ctx context.Context, o ImportOptions) (*Result, error) {
+	if err := errors.Join(folder.CheckFree(o.Folder), checkLabels(o.Subject, o.Note)); err != nil {
+		return nil, err
+	}
+	in, err := readImport(o)
+	if err != nil {
+		return nil, err
+	}
+	defer in.ears.Close()
+
+	_, absent := os.Lstat(o.Folder)
+	f, err := folder.Create(o.Folder, folder.Manifest{
+		Origin: folder.Imported, Date: time.Now().UTC().Truncate(time.Second), Subject: o.Subject, Note: o.Note,
+		Method: method.Sequence, SampleRate: in.rate, Taps: o.Taps, Loudspeakers: in.loudspeakers, Latency: o.Latency,
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	if err := in.store(ctx, f); err != nil {
+		f.Close()
+		discard(f, absent != nil)
+		return nil, err
+	}
+	result := newResult()
+	result.add(in.findings...)
+	result.describe(f)
+	return result, nil
+}
+
+// discard removes, by name, what a failed import wrote: copies of files that still exist.
+func discard(f *folder.Folder, madeFolder bool) {
+	for _, name := range []string{folder.EarsFile, folder.ExcitationFile, folder.AnglesFile, folder.ReferenceFile, folder.ManifestFile} {
+		_ = os.Remove(f.File(name)) // it may not have come to that file
+	}
+	if madeFolder {
+		_ = os.Remove(f.Path)
+	}
+}
+
+func (in *importing) store(ctx context.Context, f *folder.Folder) error {
+	f.Manifest.Findings = in.findings
+	err := errors.Join(f.WriteExcitation(in.excitation), f.WriteAngles(in.angles))
+	if err == nil && in.references != nil {
+		err = wavfile.Write(f.File(folder.ReferenceFile), in.references, in.rate)
+	}
+	if err == nil {
+		err = in.copyEars(ctx, f)
+	}
+	if err == nil {
+		err = f.Seal(folder.Recorded)
+	}
+	if err == nil {
+		_, err = inspected(ctx, f)
+	}
+	if err != nil {
+		return err
+	}
+	return f.Save()
+}
+
+func (in *importing) copyEars(ctx context.Context, f *folder.Folder) (err error) {
+	recorder, err := f.Record(1)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, recorder.Close()) }()
+	const block = 1 << 16
+	left, right := make([]float32, block), make([]float32, block)
+	var heard [2]bool
+	for first, frames := int64(0), in.ears.Frames(); first < frames; first += block {
+		n := min(block, frames-first)
+		ears := [2][]float32{left[:n], right[:n]}
+		if err := cmp.Or(ctx.Err(), in.ears.ReadAt(ears[0], ears[1], first)); err != nil {
+			return err
+		}
+		for ear, x := range ears {
+			heard[ear] = heard[ear] || slices.Max(x) != slices.Min(x)
+		}
+		if err := recorder.Write(capture.Inputs{Ears: ears}); err != nil {
+			return err
+		}
+	}
+	switch {
+	case !heard[0] && !heard[1]:
+		return fmt.Errorf("%s is silent in both ears; check that it is the right file, and --ears", in.options.Recording)
+	case !heard[0]:
+		return fmt.Errorf("%s is silent in the left ear; check the microphone, and --ears", in.options.Recording)
+	case !heard[1]:
+		return fmt.Errorf("%s is silent in the right ear; check the microphone, and --ears", in.options.Recording)
+	}
+	return nil
+}
+
+// shiftSlots moves the slots so that each holds its loudspeaker's whole response, although a
+// foreign rig's latency leaves the flight time in. Slots that abut are best, since nothing then
+// falls between them or into two; only responses far apart get a shift each.
+func shiftSlots(loudspeakers []identify.Loudspeaker, references [][]float32, rate float64, taps int) {
+	onsets := make([]int, len(references))
+	for m, reference := range references {
+		onsets[m] = int(math.Round(dsp.HalfPeakOnset(dsp.Converted[float64](reference))))
+	}
+	earliest, latest := slices.Min(onsets), slices.Max(onsets)
+	for m, onset := range onsets {
+		if latest-earliest <= taps/2 {
+			onset = earliest
+		}
+		loudspeakers[m].SlotShift = onset - playback.Lead(rate, taps)
+	}
+}

@@ -1,0 +1,90 @@
+package session
+
+import (
+	"context"
+	"slices"
+
+	"hrtfrig/calibration"
+	"hrtfrig/hrir/sofa"
+	"hrtfrig/identify"
+	"hrtfrig/internal/folder"
+	"hrtfrig/internal/stage"
+	"hrtfrig/verdict"
+)
+
+// Result is the outcome of a measurement, an import, a recovery or an identification.
+type Result struct {
+	Format   int              `json:"format"`
+	Verdict  verdict.Level    `json:"verdict"`
+	Findings verdict.Findings `json:"findings"`
+	// Folder is empty if none was made, and SOFA if no responses were written.
+	Folder string `json:"folder,omitempty"`
+	SOFA   string `json:"sofa,omitempty"`
+	// Take is the state in the manifest: recorded, aborted or recovered.
+	Take      string `json:"take,omitempty"`
+	Simulated bool   `json:"simulated"`
+	// Seconds is the length of the recording.
+	Seconds  float64               `json:"recorded_s"`
+	Exposure *calibration.Exposure `json:"exposure,omitempty"`
+
+	Directions int              `json:"directions,omitempty"`
+	Taps       int              `json:"taps,omitempty"`
+	SampleRate float64          `json:"sample_rate_hz,omitempty"`
+	Report     *identify.Report `json:"identification,omitempty"`
+}
+
+func newResult() *Result { return &Result{Format: folder.FormatVersion, Findings: verdict.Findings{}} }
+
+// add leaves out what has been said already.
+func (r *Result) add(findings ...verdict.Finding) {
+	for _, f := range findings {
+		if !slices.Contains(r.Findings, f) {
+			r.Findings = append(r.Findings, f)
+		}
+	}
+	r.Findings, r.Verdict = r.Findings.WorstFirst(), r.Findings.Worst()
+}
+
+// describe takes over what the manifest knows.
+func (r *Result) describe(f *folder.Folder) {
+	m := &f.Manifest
+	r.Folder, r.Take, r.Simulated = f.Path, string(m.State), m.Origin == folder.Simulated
+	r.Seconds, r.Exposure = float64(m.Frames)/m.SampleRate, m.Exposure
+	r.add(storedFindings(m)...)
+}
+
+func storedFindings(m *folder.Manifest) verdict.Findings {
+	if m.Inspection == nil {
+		return m.Findings
+	}
+	return slices.Concat(m.Findings, m.Inspection.Findings)
+}
+
+// export identifies the take and writes the responses, unless they would be wrong.
+func (s *Session) export(ctx context.Context, result *Result) error {
+	st, f := s.stage, s.stage.Folder
+	st.Enter(stage.Identify)
+	set, err := responses(ctx, f, st.Profile, IdentifyOptions{Options: s.options.Identify}, result)
+	if err != nil {
+		return err
+	}
+	st.Enter(stage.Export)
+	if set == nil {
+		return nil
+	}
+	if err := sofa.Write(f.File(folder.SOFAFile), set); err != nil {
+		return err
+	}
+	result.SOFA = f.File(folder.SOFAFile)
+	return nil
+}
+
+// writeResult stores the outcome with paths that hold wherever the folder goes.
+func (s *Session) writeResult(result *Result) error {
+	s.stage.Log.Info().Stringer("verdict", result.Verdict).Msg("judged")
+	stored := *result
+	if stored.Folder = "."; stored.SOFA != "" {
+		stored.SOFA = folder.SOFAFile
+	}
+	return folder.WriteJSON(s.stage.Folder, folder.ResultFile, stored)
+}
