@@ -11,17 +11,24 @@ import (
 // heardCrest is the least peak over RMS noise of a response that counts as heard.
 const heardCrest = 8
 
+const burstTaps = 256
+
 // noise is what deconvolution makes of silence.
 type noise struct {
 	response    sweep.Response
 	power       float64 // per tap
 	treblePower float64 // the same after highPassed
+	// trebleBurst is the greatest treblePower of any burstTaps.
+	trebleBurst float64
 	scatters    map[int]float64
 }
 
 func newNoise(response sweep.Response, rate float64) *noise {
-	n := float64(len(response))
-	return &noise{response, dsp.Energy(response) / n, dsp.Energy(highPassed(response, rate)) / n, map[int]float64{}}
+	n, treble, burst := float64(len(response)), highPassed(response, rate), 0.0
+	for block := range slices.Chunk(treble, burstTaps) {
+		burst = max(burst, dsp.Energy(block)/burstTaps)
+	}
+	return &noise{response, dsp.Energy(response) / n, dsp.Energy(treble) / n, burst, map[int]float64{}}
 }
 
 // scatter is the standard deviation of the noise's energy in so many taps.
@@ -99,7 +106,7 @@ func (s *sounder) strayEnergy(response sweep.Response, arrival int, n *noise) fl
 	if to <= from {
 		return 0
 	}
-	const taps = 256
+	const taps = burstTaps
 	var powers []float64
 	for block := range slices.Chunk(highPassed(response.Cut(arrival+from, max(taps, (to-from)/taps*taps)), s.p.Rate()), taps) {
 		powers = append(powers, dsp.Energy(block)/taps)
@@ -108,7 +115,7 @@ func (s *sounder) strayEnergy(response sweep.Response, arrival int, n *noise) fl
 	floor := max(n.treblePower, slices.Min(powers))
 	stray := 0.0
 	for _, power := range powers {
-		if power > 2*floor {
+		if power > 2*max(floor, n.trebleBurst*floor/(n.treblePower+math.SmallestNonzeroFloat64)) {
 			stray += (power - floor) * taps
 		}
 	}

@@ -106,14 +106,16 @@ func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typical
 // align sets trims towards the median level, and waits for the latest arrival.
 func (c *Calibration) align(p *rig.Profile) {
 	typical := c.medianOf(func(l *Loudspeaker) float64 { return l.Level })
+	// Each delay is rounded as ReferencesFor rounds its arrival, or the two would be a sample apart.
 	var delays []float64
 	for _, m := range c.alive() {
-		delays = append(delays, math.Round(c.Loudspeakers[m].Delay))
+		l := &c.Loudspeakers[m]
+		delays = append(delays, l.Delay-l.Reference.Arrival+math.Round(l.Reference.Arrival))
 	}
-	for _, m := range c.alive() {
+	for i, m := range c.alive() {
 		l := &c.Loudspeakers[m]
 		headroom := max(0, -float64(p.Excitation.Level+p.Loudspeakers[m].Gain))
 		l.Trim = min(typical-l.Level, float64(p.Calibration.MaxBoost), headroom)
-		l.Wait = int(slices.Max(delays) - math.Round(l.Delay))
+		l.Wait = int(math.Round(slices.Max(delays) - delays[i]))
 	}
 }

@@ -134,6 +134,10 @@ func (s *Stream) shutDown() error {
 	s.Mute()
 	// Waiting lets the fade reach the loudspeakers. If it fails the stream is silent anyway.
 	_ = s.awaitSilence(context.Background())
+	faded := s.frames.Load()
+	for end := s.Now().Add(5 * pollTime); s.frames.Load() <= faded+s.buffer.Load() && s.Now().Before(end); {
+		_ = s.Sleep(context.Background(), pollTime/2)
+	}
 	close(s.closed)
 	return s.device.Close()
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"hrtfrig/internal/dsp"
 )
 
@@ -12,6 +14,10 @@ const (
 	topOrders = 6
 	// slowestDecay bounds the factor from one order's energy to the next.
 	slowestDecay = 0.95
+	// wienerExcess is the true error over Wiener's, which takes the noise in a cell's power for signal.
+	wienerExcess = 0.76
+	// aliasingInBands is the share of aliasing that shows in a band's level, since much of it is a delay.
+	aliasingInBands = 0.25
 )
 
 // errorBudget gathers, for each loudspeaker and ear, what the error of the result is made of.
@@ -51,6 +57,7 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 		return bins
 	}
 	slot.noise = byBin(cellErrors)
+	floats.Scale(wienerExcess, slot.noise)
 
 	probed, cells := dsp.NewMatrix(probeCount, parts.Columns), make([]float32, frames.cells())
 	probed.SetProduct(b.probes, parts)
@@ -110,7 +117,8 @@ func (b *errorBudget) at(m, p int, bands []int, meanSignal float64) (e probeErro
 		}
 		e.signal += total
 		for _, k := range bands {
-			e.erb += levelError(errors[k]/(float64(slot.signal[p][k])+errors[k]+math.SmallestNonzeroFloat32)) / float64(len(bands))
+			wrong := slot.noise[k] + aliasingInBands*slot.aliasing[k]*slot.detail[p]
+			e.erb += levelError(wrong/(float64(slot.signal[p][k])+wrong+math.SmallestNonzeroFloat32)) / float64(len(bands))
 		}
 		ildVariance += cross / (total*total + math.SmallestNonzeroFloat32)
 	}

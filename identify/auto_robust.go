@@ -16,8 +16,10 @@ const (
 	leastExcess = 10
 	mostExcess  = 200
 	// faintestDisturbance is a power relative to the recording's. What is fainter does no harm, and
-	// may be the head's own fine detail.
+	// may be the head's own fine detail, of which a fit leaves ten times more for every detailOrders
+	// that it falls short of autoOrder.
 	faintestDisturbance = 5e-4
+	detailOrders        = 13
 	lightestWeight      = 1e-7
 	// mostSuspects bounds the cells whose leakage into others is reckoned with.
 	mostSuspects = 256
@@ -62,7 +64,7 @@ func (c *cellMisfit) standardised(weight float32) [4]float64 {
 }
 
 // usualMisfit gives the median of each standardised power, and the limit for a sound cell.
-func (b *block) usualMisfit(cells []cellMisfit) (median, limit [4]float64) {
+func (b *block) usualMisfit(cells []cellMisfit, order int) (median, limit [4]float64) {
 	const enough = 200
 	var powers [4][]float64
 	var recorded []float64
@@ -79,12 +81,13 @@ func (b *block) usualMisfit(cells []cellMisfit) (median, limit [4]float64) {
 		return median, limit
 	}
 	slices.Sort(recorded)
+	faintest := faintestDisturbance * math.Pow(10, float64(max(0, min(autoOrder-order, 2*detailOrders)))/detailOrders)
 	for j, sorted := range powers {
 		slices.Sort(sorted)
 		median[j] = max(sorted[n/2], lightestWeight*recorded[n/2])
 		lower, upper := max(sorted[n/4], math.SmallestNonzeroFloat32), sorted[3*n/4]
 		limit[j] = min(max(upper*upper*upper/(lower*lower), leastExcess*median[j]), mostExcess*median[j])
-		limit[j] = max(limit[j], faintestDisturbance*recorded[n/2]*float64(1+j/2))
+		limit[j] = max(limit[j], faintest*recorded[n/2]*float64(1+j/2))
 	}
 	return median, limit
 }
@@ -99,7 +102,7 @@ type suspect struct {
 // reweigh reports whether any weight changed. A disturbed cell bends the fit and so raises the
 // residuals of others, most of all its neighbours'. Those wait for the next pass.
 func (b *block) reweigh(cells []cellMisfit, terms int) (changed bool) {
-	median, limit := b.usualMisfit(cells)
+	median, limit := b.usualMisfit(cells, terms/2)
 	var suspects []suspect
 	for row, weight := range b.weights {
 		if weight == 0 {

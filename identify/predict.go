@@ -38,16 +38,71 @@ type Forecast struct {
 	Inaudible bool    `json:"inaudible"`
 }
 
+// A typical head, fitted to simulated turns of measured ones.
+const (
+	// At a frequency it fills fewestFilled orders, and ordersPerHz·f more: k·r for a radius of 10 cm.
+	fewestFilled = 2
+	ordersPerHz  = 1.85e-3
+	// Beyond those its energy falls by orderDecay dB an order, from orderEdge dB.
+	orderEdge  = -15
+	orderDecay = 0.55
+	// busyTime in seconds is the part of a slot from which shrinkage cannot take the noise.
+	busyTime = 2.2e-3
+	// shadow is how much worse a band's error is in a bad direction than on average.
+	shadow = 2.8
+	// peakOverBand is the squared peak of the response at 90°, over the mean power of all spectra.
+	peakOverBand = 0.75
+)
+
 // Predict forecasts the accuracy of a turn.
 func Predict(c Conditions) Forecast {
 	periods := c.Revolution * c.SampleRate / float64(max(c.Period, c.Loudspeakers*c.Taps))
 	f := Forecast{Order: max(0, min(autoOrder, int((periods-1)/2)))}
-	noise := dsp.Power(-30-0.8*(c.PeakSNR-60)) * 20 / c.Revolution
-	f.NMSE = min(0, dsp.PowerDB(noise+dsp.Power(-1.3*float64(f.Order))))
-	f.ERB = 18 * dsp.Amplitude(f.NMSE)
-	f.ILD = f.ERB / 3
+	busy := min(1, busyTime*c.SampleRate/float64(c.Taps))
+	centres := auditoryCentres(c.SampleRate)
+	var nmse, width float64
+	for _, hz := range centres {
+		filled := fewestFilled + ordersPerHz*hz
+		noise := c.noiseToSignal(hz) * min(1, (2*min(filled, float64(f.Order))+1)/periods) * busy
+		aliasing := dsp.Power(min(0, orderEdge+orderDecay*(filled-(periods-1)/2)))
+		// The weaker the noise, the more cells stand out of it and are kept.
+		noise = 0.76 * math.Pow(noise/(1+noise), 0.8)
+		share := min(1, noise+aliasing)
+		f.ERB += 2 * levelError(shadow*(noise+aliasingInBands*aliasing)) / float64(len(centres))
+		// A head's energy lies mostly below 12 kHz.
+		weight := hz / (1 + math.Pow(hz/12000, 4))
+		nmse, width = nmse+weight*share, width+weight
+	}
+	f.NMSE, f.ILD = dsp.PowerDB(nmse/width), f.ERB/3
 	f.Inaudible = f.ERB <= hrir.AudibleERB && f.ILD <= hrir.AudibleILD
 	return f
+}
+
+// noiseToSignal is a ratio of powers at the ears.
+func (c Conditions) noiseToSignal(hz float64) float64 {
+	if bands := c.Spectrum; len(bands) > 0 {
+		for i := 1; i < len(bands); i++ {
+			if low, high := bands[i-1], bands[i]; hz < high.Frequency {
+				share := max(0, math.Log(hz/low.Frequency)/math.Log(high.Frequency/low.Frequency))
+				return dsp.Power(low.NoiseToSignal + share*(high.NoiseToSignal-low.NoiseToSignal))
+			}
+		}
+		return dsp.Power(bands[len(bands)-1].NoiseToSignal)
+	}
+	// The room is Fallahi's: a shelf of 35 dB at 1 kHz. The sweep spends least time in the treble,
+	// so its response's noise is the mean of the density times f.
+	shelf := func(hz float64) float64 {
+		const gain = 56.2
+		x := math.Pow(hz/1000, 4)
+		return gain * (gain + x) / (1 + gain*x)
+	}
+	const steps, sweep = 200, 65536
+	weighted := 0.0
+	for i := range steps {
+		share := (float64(i) + 0.5) / (2 * steps)
+		weighted += shelf(share*c.SampleRate) * 4 * share * math.Log(c.SampleRate/40) / (sweep * steps)
+	}
+	return shelf(hz) * peakOverBand * dsp.Power(-c.PeakSNR) / weighted / (float64(c.Loudspeakers) / 2)
 }
 
 // longestTurn bounds the search of ShortestTurn, in seconds.

@@ -55,13 +55,13 @@ func (m *motion) judge(s Status) (progress, error) {
 		return arrived, nil
 	case m.caps.Manual:
 		return underWay, nil
-	case m.outside(s.Angle) && !m.strayed:
+	case m.outside(s) && !m.strayed:
 		m.strayed = true
 		return implausible, nil
-	case m.outside(s.Angle) && m.homing:
+	case m.outside(s) && m.homing:
 		return failed, fmt.Errorf("%w: it found no home switch within %.0f°; check the switch and the cables, and home it again", ErrOverrun, m.to-m.from)
-	case m.outside(s.Angle):
-		return failed, fmt.Errorf("%w: sent from %.1f° to %.1f°, it reads %.1f°; check that nothing else controls it", ErrOverrun, m.from, m.to, s.Angle)
+	case m.outside(s):
+		return failed, fmt.Errorf("%w: sent from %.1f° to %.1f°, it reads %.1f°; check its power, and that nothing else controls it", ErrOverrun, m.from, m.to, s.Angle)
 	case !s.Moving && math.Abs(s.Angle-m.to) <= tolerance:
 		return arrived, nil
 	case m.allowed > 0 && elapsed > m.allowed:
@@ -87,9 +87,14 @@ func (m *motion) judge(s Status) (progress, error) {
 	return underWay, nil
 }
 
-func (m *motion) outside(angle float64) bool {
+// outside is also true of a reading that has gone backwards or leapt ahead, as after a restart.
+func (m *motion) outside(s Status) bool {
 	if m.homing {
-		return math.Abs(angle-m.from) > m.to-m.from
+		return math.Abs(s.Angle-m.from) > m.to-m.from
 	}
-	return !(math.Abs(angle-(m.from+m.to)/2) <= math.Abs(m.to-m.from)/2+overshoot+m.caps.Resolution)
+	progress := (s.Angle - m.advanced.Angle) * math.Copysign(1, m.to-m.from)
+	if reach := 3 * m.limits.Speed * (s.Time.Sub(m.advanced.Time) + time.Second/2).Seconds(); progress < -overshoot || progress > overshoot+reach {
+		return true
+	}
+	return !(math.Abs(s.Angle-(m.from+m.to)/2) <= math.Abs(m.to-m.from)/2+overshoot+m.caps.Resolution)
 }

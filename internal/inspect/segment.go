@@ -130,10 +130,28 @@ func (c candidates) lack(s identify.Span) lack {
 		}
 	}
 	switch mismatch := heard - 2*shared + predicted; {
+	case heard > predicted/8 && !c.predictsAround(s):
+		return nothingLacking // a head that changes this fast cannot be foretold
 	case heard < predicted/2:
 		return silence
 	case shared < 0.85*predicted && heard-predicted < 0.4*mismatch:
 		return otherSound
 	}
 	return nothingLacking
+}
+
+// predictsAround reports whether the frames outside a span are much as was predicted.
+func (c candidates) predictsAround(s identify.Span) bool {
+	var wrong, whole float64
+	for ear, heard := range c.heard {
+		for k, v := range heard {
+			switch {
+			case int64(k) < s.First:
+				wrong, whole = wrong+(v-c.before[ear][k])*(v-c.before[ear][k]), whole+v*v
+			case int64(k) >= s.End:
+				wrong, whole = wrong+(v-c.after[ear][k])*(v-c.after[ear][k]), whole+v*v
+			}
+		}
+	}
+	return wrong <= whole/5
 }

@@ -8,7 +8,7 @@ import (
 
 // judgeStall looks for glimpses that stay the same while the log goes on, and reports whether it found any.
 func (j *judge) judgeStall(t *turn, sights []glimpse, head bool) bool {
-	if from, degrees := stillest(sights, head); degrees > 0 {
+	if from, degrees := stillest(sights, head, t.Loudspeakers[0].AzimuthOffset); degrees > 0 {
 		j.add(verdict.Failed, CodeTableStalled, "From about %.1f s on the ears hear no motion, while the angle log goes on by %.0f°. The table stalled or slipped: check its drive, its load, and that no cable holds it.", t.seconds(sights[from].frame), degrees)
 		return true
 	}
@@ -26,19 +26,23 @@ func (j *judge) judgeStall(t *turn, sights []glimpse, head bool) bool {
 
 // stillest is the longest run of glimpses that hardly change, and the logged angle that it covers;
 // 0 if none is long enough. What is not a head may rest a while at its extremes.
-func stillest(sights []glimpse, head bool) (from int, degrees float64) {
+func stillest(sights []glimpse, head bool, azimuthOffset float64) (from int, degrees float64) {
 	changes := make([]float64, len(sights)-1)
 	for i := range changes {
 		changes[i] = sights[i].distance(&sights[i+1])
-	}
-	share, least := 0.003, 12.0*courseStep
-	if head {
-		share, least = 0.06, 1.5*courseStep
 	}
 	const leastMotion = 1e-4
 	moving := quantile(changes, 0.85)
 	first := 0
 	for i, change := range changes {
+		share, least := 0.003, 12.0*courseStep
+		if head {
+			// A head that is alike in front and behind stands still for a moment when the source passes an ear.
+			ahead := math.Pow(math.Cos((sights[i].azimuth+azimuthOffset)*math.Pi/180), 2)
+			if share, least = max(share, 0.06*ahead), 1.5*courseStep; ahead < 0.15 {
+				least = 4.5 * courseStep
+			}
+		}
 		if !(change < share*moving) || moving < leastMotion {
 			first = i + 1
 		} else if angle := math.Abs(sights[i+1].azimuth - sights[first].azimuth); angle > max(least, degrees) {

@@ -14,13 +14,14 @@ type Step struct {
 	moves [3]bool
 }
 
-// Steps are the poses that FindMapping needs. The last tells the order of the angles.
+// Steps are the poses that FindMapping needs. The last two tell the order of the angles.
 var Steps = []Step{
 	{"Look straight ahead", [3]bool{}},
 	{"Turn your head about 45° to the left", [3]bool{yaw: true}},
 	{"Face ahead again and look about 30° up", [3]bool{pitch: true}},
 	{"Face ahead again and tilt your right ear towards the shoulder", [3]bool{roll: true}},
 	{"Turn to the left again and look up", [3]bool{yaw: true, pitch: true}},
+	{"Face ahead, look up and tilt your right ear down", [3]bool{pitch: true, roll: true}},
 }
 
 const (
@@ -59,7 +60,7 @@ func (m Mapping) misfit(held [][]float64) (cost float64, passed int) {
 	// Of mappings that agree, the one under which the sensor sits upright is meant.
 	cost = zero.heading().To(zero) / 180
 	if m.Order() != Orders[0] {
-		cost += rarityCost * (1 + float64(slices.Index(Orders, m.Order()))/2)
+		cost += rarityCost * float64(slices.Index(Orders, m.Order()))
 	}
 	if slices.Index(m.axes, scalar) > 0 {
 		cost += rarityCost

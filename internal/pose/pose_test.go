@@ -65,7 +65,7 @@ func TestFacingBringsTheSourceWhereWanted(t *testing.T) {
 }
 
 func TestFindMapping(t *testing.T) {
-	sloppy := []Angles{{1, -1, 0}, {48, 3, -4}, {-3, 27, 2}, {5, -4, 24}, {50, 31, 3}}
+	sloppy := []Angles{{1, -1, 0}, {48, 3, -4}, {-3, 27, 2}, {5, -4, 24}, {50, 31, 3}, {-2, 29, 26}}
 	for _, c := range []struct {
 		axes, order string
 		send        func(Rotation) []float64
@@ -97,7 +97,7 @@ func TestFindMapping(t *testing.T) {
 }
 
 func TestFindMappingNamesThePoseThatWasNotHeld(t *testing.T) {
-	_, err := FindMapping([][]float64{{0, 0, 0}, {45, 0, 0}, {0, 2, 0}, {0, 0, 30}, {45, 30, 0}})
+	_, err := FindMapping([][]float64{{0, 0, 0}, {45, 0, 0}, {0, 2, 0}, {0, 0, 30}, {45, 30, 0}, {0, 30, 30}})
 	if err == nil || !strings.Contains(err.Error(), "30° up") {
 		t.Fatal(err)
 	}

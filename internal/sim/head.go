@@ -28,7 +28,7 @@ const longestHead = 0.05
 // LoadHead gives the profile's head at its sample rate.
 func LoadHead(p *rig.Profile) (*Head, error) {
 	if p.Simulation.Head == "" {
-		return analyticHead(p.Rate()), nil
+		return AnalyticHead(p.Rate()), nil
 	}
 	set, err := sofa.Read(string(p.Simulation.Head))
 	if err == nil {

@@ -22,8 +22,8 @@ var analyticEars = [2]analyticEar{
 	{sphere.At(-95, -11), 0.086 / 343, 1.09, 3900},
 }
 
-// analyticHead is a shadowing sphere with two pinna echoes, a concha and a shoulder for each ear.
-func analyticHead(rate float64) *Head {
+// AnalyticHead is a shadowing sphere with two pinna echoes, a concha and a shoulder for each ear.
+func AnalyticHead(rate float64) *Head {
 	h := &Head{rate: rate, centre: int(0.0007*rate) + sincReach, step: 2}
 	h.taps = h.centre + int(0.0024*rate)
 	h.at = func(d hrir.Direction) hrir.Pair {

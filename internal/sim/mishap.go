@@ -33,6 +33,12 @@ type mishaps struct {
 	random         *rand.Rand
 }
 
+func newMishaps(seed int) mishaps {
+	return mishaps{rightGain: 1, random: rand.New(rand.NewPCG(uint64(seed), 400))}
+}
+
+func (s *mishaps) cough(rate float64) { s.coughLeft, s.coughDeviation = int(coughSeconds*rate), 0 }
+
 // Inject makes a mishap happen with the next buffer.
 func (r *Rig) Inject(m Mishap) {
 	r.mu.Lock()
@@ -43,7 +49,7 @@ func (r *Rig) Inject(m Mishap) {
 func (r *Rig) begin(m Mishap) {
 	switch s := &r.mishaps; m {
 	case Cough:
-		s.coughLeft, s.coughDeviation = int(coughSeconds*r.rate), 0
+		s.cough(r.rate)
 	case LostBuffer:
 		s.slip += int64(r.block / 2)
 	case RepeatedBuffer:

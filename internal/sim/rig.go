@@ -4,7 +4,6 @@ package sim
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -81,7 +80,7 @@ func NewRig(p *rig.Profile, o Options) (r *Rig, err error) {
 	}
 	r.realtime, r.epoch = o.Realtime, time.Now()
 	r.Microphones = newMicrophones(p, r.Head, o.Occupant, r.block)
-	r.mishaps = mishaps{rightGain: 1, random: rand.New(rand.NewPCG(uint64(s.Seed), 400))}
+	r.mishaps = newMishaps(s.Seed)
 	var offset r3.Vec
 	switch o.Occupant {
 	case Person:
@@ -188,8 +187,8 @@ func (r *Rig) fillInputs() {
 		r.ears[0], r.ears[1] = r.ears[1], r.ears[0]
 	}
 	r.mishaps.spoil(r.ears)
-	r.Microphones[0].record(r.in[p.Microphones.Left.Input-1], r.ears[0])
-	r.Microphones[1].record(r.in[p.Microphones.Right.Input-1], r.ears[1])
+	r.Microphones[0].record(r.in[p.Microphones.Left.Input-1], r.ears[0], 1)
+	r.Microphones[1].record(r.in[p.Microphones.Right.Input-1], r.ears[1], 1)
 	if channel := p.Audio.LoopbackInput; channel > 0 && r.loopback.read(r.ears[0], first-r.Latency()) {
 		copy(r.in[channel-1], dsp.Converted[float32](r.ears[0]))
 	}

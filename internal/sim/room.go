@@ -29,14 +29,20 @@ type room struct {
 	sums         [2]spectra // for the block's start and end
 }
 
+func emptyRoom(head *Head, block int) *room {
+	n := dsp.FastLength(block + head.taps + 2*sincReach)
+	return &room{
+		fft: dsp.NewFFT(n), window: make([]float64, n), time: make([]float64, n), bins: make([]complex128, n/2+1),
+		sums: [2]spectra{newSpectra(n/2 + 1), newSpectra(n/2 + 1)},
+	}
+}
+
 // newRoom has the sound take latency samples on top of its flight.
 func newRoom(p *rig.Profile, head *Head, offset r3.Vec, block int, latency float64) *room {
-	r := &room{loudspeakers: newLoudspeakers(p, block), fft: dsp.NewFFT(dsp.FastLength(block + head.taps + 2*sincReach))}
-	n := r.fft.Len()
-	r.window, r.time, r.bins = make([]float64, n), make([]float64, n), make([]complex128, n/2+1)
-	r.sums = [2]spectra{newSpectra(n/2 + 1), newSpectra(n/2 + 1)}
+	r := emptyRoom(head, block)
+	r.loudspeakers = newLoudspeakers(p, block)
 	// A history outlasts the longest flight and echo, and the buffers that may be repeated.
-	length := block * (8 + (n+int(latency+0.25*p.Rate()))/block)
+	length := block * (8 + (r.fft.Len()+int(latency+0.25*p.Rate()))/block)
 	for m, l := range r.loudspeakers {
 		azimuth, elevation := float64(p.Loudspeakers[m].Azimuth), float64(p.Loudspeakers[m].Elevation)
 		distance := r3.Norm(r3.Sub(r3.Scale(l.Distance, sphere.At(azimuth, elevation)), offset))

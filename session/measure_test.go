@@ -1,0 +1,171 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"hrtfrig/internal/bench"
+	"hrtfrig/internal/folder"
+	"hrtfrig/internal/inspect"
+	"hrtfrig/internal/measured"
+	"hrtfrig/internal/rigtest"
+	"hrtfrig/internal/stage"
+	"hrtfrig/verdict"
+)
+
+func TestASessionGoesThroughItsStatesAndCanBeComputedAgainElsewhere(t *testing.T) {
+	t.Parallel()
+	p := rigtest.Profile(t, nil)
+	s := newSession(t, p)
+	var states []State
+	s.stage.OnEnter = func(state State) { states = append(states, state) }
+	result, err := s.Measure(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectSound(t, p, result, -35)
+	want := []State{stage.Calibrate, stage.Check, stage.Confirm, stage.Home, stage.RunUp, stage.Record, stage.RunDown, stage.Return, stage.Identify, stage.Export, stage.Done}
+	if angle := s.stage.Bench.SimulatedTable.TrueAngle(s.stage.Bench.Stream.Now()); !slices.Equal(states, want) || angle > 0.01 {
+		t.Errorf("it went through %v and ended at %g°", states, angle)
+	}
+
+	_, err = New(p, Options{Folder: result.Folder}).Measure(t.Context())
+	expectError(t, err, "never overwritten")
+
+	moved := filepath.Join(t.TempDir(), "moved")
+	if err := errors.Join(os.Rename(result.Folder, moved), os.Remove(p.File)); err != nil {
+		t.Fatal(err)
+	}
+	set, _, err := Identify(t.Context(), moved, IdentifyOptions{})
+	if err != nil || scoredSet(t, p, set).NMSE > -35 || set.Attributes["Origin"] != "simulated" {
+		t.Fatal(err)
+	}
+
+	angles := filepath.Join(moved, folder.AnglesFile)
+	text, _ := os.ReadFile(angles)
+	if err := errors.Join(os.Remove(angles), os.WriteFile(angles, append(text, "99,0\n"...), 0o644)); err != nil {
+		t.Fatal(err)
+	}
+	_, _, err = Identify(t.Context(), moved, IdentifyOptions{})
+	expectError(t, err, folder.AnglesFile)
+}
+
+func TestRigsOfEveryKindReturnTheHead(t *testing.T) {
+	if testing.Short() {
+		t.Skip("adds nothing under the race detector")
+	}
+	t.Parallel()
+	const turn = "revolution: 5s, pre_roll: 200ms"
+	for name, keys := range map[string]rigtest.Keys{
+		"clockwise, rippling, jittering": {"table": "{driver: simulated, direction: clockwise, simulated: {ripple: 5%, resolution: 0.1, jitter: 1ms}, revolution: 12s}"},
+		"past the zenith, at 44.1 kHz": {
+			"audio": "{driver: simulated, sample_rate: 44.1kHz}", "loudspeakers": "[{output: 3, count: 4, elevation: 20, elevation_step: 45, azimuth: 30, distance: 1.2m}]"},
+		"one loudspeaker":           {"loudspeakers": "[{output: 1, elevation: 0, distance: 1.5m}]", "excitation": "{taps: 308}"},
+		"loopback, index, long lag": {"audio": "{driver: simulated, loopback_output: 5, loopback_input: 3, index_input: 4}", "simulation": "{latency: 180ms}"},
+		"free-running with an index": {
+			"audio": "{driver: simulated, index_input: 3}", "table": "{driver: simulated, index_angle: 20, " + turn + "}"},
+		"an LT360's ramped turn":  {"audio": "{device: x}", "table": "{driver: lt360, port: x, revolution: 20s}"},
+		"an Outline's slow polls": {"audio": "{device: x}", "table": "{driver: outline, address: 127.0.0.1, revolution: 30s}"},
+		"random phase":            {"excitation": "{signal: random-phase}"},
+		"ternary":                 {"excitation": "{signal: ternary}", "table": "{driver: simulated, revolution: 8s}"},
+		"odd-perfect":             {"excitation": "{signal: odd-perfect}"},
+		"noise":                   {"excitation": "{signal: noise}", "table": "{driver: simulated, revolution: 12s}"},
+		"very different loudspeakers": {
+			"simulation":  "{seed: 4, loudspeakers: {gain: 5dB, resonance: 8dB, misplacement: 4cm, thd: 0.3%}, microphones: {resonance: 6dB}, faults: [{kind: reversed, loudspeaker: 2}]}",
+			"calibration": "{sweep: 500ms, tolerances: {polarity: any, level: 12dB, distance: 10cm}}"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p := rigtest.Profile(t, keys)
+			if name == "free-running with an index" {
+				p.Audio.Driver, p.Audio.Device, p.Table.Driver = "portaudio", "x", "free-running"
+			}
+			s := newSession(t, p)
+			s.options.Simulate = true
+			result, err := s.Measure(t.Context())
+			if err != nil {
+				t.Fatal(err)
+			}
+			expectSound(t, p, result, -28)
+		})
+	}
+}
+
+func TestKEMARComesBackInaudiblyChanged(t *testing.T) {
+	if testing.Short() {
+		t.Skip("adds nothing under the race detector")
+	}
+	t.Parallel()
+	p := rigtest.Profile(t, rigtest.Keys{"simulation": "{head: " + measured.KEMAR(t) + "}", "excitation": "{taps: 384}", "table": "{driver: simulated, revolution: 8s}"})
+	expectSound(t, p, measure(t, p), -15)
+}
+
+func TestTheCheckStopsAnUnfitRigBeforeItMoves(t *testing.T) {
+	t.Parallel()
+	for code, keys := range map[string]rigtest.Keys{
+		inspect.CodeMicrophoneSilent: {"simulation": "{microphones: {imbalance: -120dB}}"},
+		inspect.CodeClipping:         {"simulation": "{microphones: {imbalance: 40dB}}", "excitation": "{level: -16dB}"},
+		"calibration-failed":         {"simulation": "{faults: [{kind: dead, loudspeaker: 2}]}"},
+	} {
+		s := newSession(t, rigtest.Profile(t, keys))
+		s.options.Confirm = func(context.Context, *Checkup) error { return errors.New("the operator was asked") }
+		result, err := s.Measure(t.Context())
+		if expectFinding(t, result.Findings, verdict.Failed, code); err != nil || result.Folder != "" {
+			t.Errorf("%s: %v, with the folder %q", code, err, result.Folder)
+		}
+	}
+}
+
+func TestSwappedEarsEndTheSessionBeforeTheTurn(t *testing.T) {
+	t.Parallel()
+	result := measure(t, rigtest.Profile(t, rigtest.Keys{"simulation": "{microphones: {swapped: true}}"}))
+	if expectFinding(t, result.Findings, verdict.Failed, inspect.CodeEarsSwapped); result.Seconds > 0 {
+		t.Errorf("%g s were recorded", result.Seconds)
+	}
+}
+
+func TestNothingMovesUnlessTheOperatorSaysSo(t *testing.T) {
+	t.Parallel()
+	s, declined := newSession(t, rigtest.Profile(t, nil)), errors.New("no")
+	var b *bench.Bench
+	s.opened = func(opened *bench.Bench) { b = opened }
+	s.options.Confirm = func(_ context.Context, c *Checkup) error {
+		if c.Sound.Prediction == nil || !c.Sound.Prediction.Inaudible {
+			t.Errorf("the forecast is %+v", c.Sound.Prediction)
+		}
+		return declined
+	}
+	if _, err := s.Measure(t.Context()); !errors.Is(err, declined) || b.SimulatedTable.TrueAngle(b.Stream.Now()) != 0 {
+		t.Error(err)
+	}
+	_, err := newSession(t, rigtest.Profile(t, rigtest.Keys{"audio": "{device: x}"})).Measure(t.Context())
+	expectError(t, err, "only when its operator says so")
+}
+
+func TestPlansRefuseWhatCannotBeSound(t *testing.T) {
+	for words, keys := range map[string]rigtest.Keys{
+		"too fast for a period": {"excitation": "{taps: 4096}"},
+		"limits.level":          {"excitation": "{level: -6dB}"},
+	} {
+		_, err := PlanFor(rigtest.Profile(t, keys), false)
+		expectError(t, err, words)
+	}
+}
+
+func TestANoisyRoomIsForetoldAndJudged(t *testing.T) {
+	t.Parallel()
+	p := rigtest.Profile(t, rigtest.Keys{"simulation": "{peak_snr: 50dB}", "calibration": "{sweep: 2s, tolerances: {snr: 20dB}}"})
+	checkup, err := newSession(t, p).Check(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectFinding(t, checkup.Findings, verdict.Doubtful, inspect.CodeAccuracy)
+	result := measure(t, p)
+	if expectFinding(t, result.Findings, verdict.Doubtful, "inaccurate"); scored(t, p, result).Inaudible() {
+		t.Error("the doubt has no cause")
+	}
+}
