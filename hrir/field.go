@@ -41,19 +41,22 @@ type alignedField struct {
 	*sphere.Interpolator
 	n int // length of the spectra
 	// ears are positions in samples: sound from p arrives ears[ear]·p early.
-	ears    [2]r3.Vec
+	ears [2]r3.Vec
+	// late is the samples by which each direction's ring was measured late, and is taken out too.
+	late    []float64
 	spectra [][2][]complex128
 }
 
 func (f *Field) align() *alignedField {
 	a := &alignedField{Interpolator: sphere.NewInterpolator(f.grid), spectra: make([][2][]complex128, len(f.points))}
 	a.ears = [2]r3.Vec{f.earPosition(Left), f.earPosition(Right)}
-	a.n = dsp.FastLength(f.set.Taps() + 32 + int(2*max(r3.Norm(a.ears[Left]), r3.Norm(a.ears[Right]))))
+	a.late = ringDelays(f.set)
+	a.n = dsp.FastLength(f.set.Taps() + 32 + int(slices.Max(a.late)-slices.Min(a.late)) + int(2*max(r3.Norm(a.ears[Left]), r3.Norm(a.ears[Right]))))
 	inBlocks(len(f.points), func(first, end int) {
 		t := newTransform(a.n)
 		for i := first; i < end; i++ {
 			for ear, h := range f.set.Responses[i] {
-				a.spectra[i][ear] = t.spectrum(nil, h, r3.Dot(a.ears[ear], f.points[i]))
+				a.spectra[i][ear] = t.spectrum(nil, h, r3.Dot(a.ears[ear], f.points[i])-a.late[i])
 			}
 		}
 	})
@@ -116,12 +119,13 @@ func (f *Field) At(directions []Direction) *Set {
 			indices, weights := a.Weights(points[i])
 			for ear := range 2 {
 				clear(sum)
-				delay := 0.0
+				delay, late := 0.0, 0.0
 				for j, index := range indices {
 					cmplxs.AddScaled(sum, complex(weights[j], 0), a.spectra[index][ear])
+					late += weights[j] * a.late[index]
 					delay += weights[j] * f.set.delay(index, ear)
 				}
-				delayBins(sum, -r3.Dot(a.ears[ear], points[i]))
+				delayBins(sum, late-r3.Dot(a.ears[ear], points[i]))
 				copy(out.Responses[i][ear], t.response(sum))
 				if out.Delays != nil {
 					out.Delays[i][ear] = delay

@@ -100,8 +100,12 @@ func TestKEMARComesBackInaudiblyChanged(t *testing.T) {
 		t.Skip("adds nothing under the race detector")
 	}
 	t.Parallel()
-	p := rigtest.Profile(t, rigtest.Keys{"simulation": "{head: " + measured.KEMAR(t) + "}", "excitation": "{taps: 384}", "table": "{driver: simulated, revolution: 8s}"})
-	expectSound(t, p, measure(t, p), -15)
+	// The published responses hold 11 ms of their own loudspeaker and room, which finishing would cut.
+	p := rigtest.Profile(t, rigtest.Keys{
+		"simulation": "{head: " + measured.KEMAR(t) + "}", "excitation": "{taps: 768}", "table": "{driver: simulated, revolution: 10s}",
+		"output": "{azimuth_step: 5, window: 12ms, low_frequency: 0Hz}",
+	})
+	expectSound(t, p, measure(t, p), -35)
 }
 
 func TestTheCheckStopsAnUnfitRigBeforeItMoves(t *testing.T) {

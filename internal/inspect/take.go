@@ -109,8 +109,13 @@ func (j *judge) run(ctx context.Context) error {
 	if j.options.Check != nil && j.options.Check.Cable || j.heard != [2]bool{true, true} {
 		return nil
 	}
-	if faulty := j.judgeCourse(t, sights); !faulty && seam.open && j.Findings.Worst() < verdict.Failed {
-		j.add(verdict.Doubtful, CodeTurnNotClosed, "After a full turn by the angle log, the ears do not hear what they heard at its start. The person or a microphone has moved, or the table's angle is off by more than %d°: check its gearing or its turn time.", seamTolerance)
+	// With an ITD that also strays from the log, the table cannot have turned as logged.
+	level := verdict.Doubtful
+	if j.judgeCourse(t, sights) {
+		level = verdict.Failed
+	}
+	if seam.open && j.Findings.Worst() < verdict.Failed {
+		j.add(level, CodeTurnNotClosed, "After a full turn by the angle log, the ears do not hear what they heard at its start. The person or a microphone has moved, or the table's angle is off by more than %d°: check its gearing or its turn time.", seamTolerance)
 	}
 	return nil
 }
