@@ -43,6 +43,9 @@ type FastTurnError struct {
 }
 
 func (e *FastTurnError) Error() string {
+	if e.Shortest == 0 {
+		return fmt.Sprintf("the turn holds %.0f sweeps of each loudspeaker, and order %d needs %d: give a lower order, or turn more slowly", math.Floor(e.PeriodsPerTurn), e.Order, 2*e.Order+1)
+	}
 	return fmt.Sprintf("the turn is too fast: it holds %.0f periods of the excitation, and order %d needs %d; the shortest turn that would do is %.3g s, or use fewer loudspeakers or taps",
 		math.Floor(e.PeriodsPerTurn), e.Order, 2*e.Order+1, e.Shortest)
 }

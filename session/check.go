@@ -84,6 +84,14 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 	if s.programme, err = s.method.Prepare(p, s.stage.Calibration); err != nil {
 		return nil, err
 	}
+	if s.resumed != nil {
+		if s.programme.Resume == nil {
+			return nil, errors.New("only a stop-and-go session can be resumed; 'hrtfrig identify' gives the sector that a turn recorded")
+		}
+		if err := s.programme.Resume(s.resumed); err != nil {
+			return nil, err
+		}
+	}
 	checkup.Plan = s.programme.Plan
 	if c := s.stage.Calibration; c != nil {
 		checkup.Calibrated = c.Date
@@ -103,6 +111,9 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 func (s *Session) findCalibration(ctx context.Context, checkup *Checkup) error {
 	p := s.stage.Profile
 	c, err := calibration.Store(p, s.options.Simulate).Latest()
+	if s.resumed != nil {
+		c, err = calibration.Load(s.resumed.File(folder.CalibrationFile))
+	}
 	if errors.Is(err, fs.ErrNotExist) && s.options.Simulate {
 		if c, err = s.calibrateSimulation(ctx); err != nil {
 			return err

@@ -80,7 +80,7 @@ func causeOf(err error) string {
 
 // take is everything for which the rig is needed. Whatever happens, leaveRig must follow.
 func (s *Session) take(ctx context.Context, result *Result) error {
-	if err := s.admitOptions(); err != nil {
+	if err := s.admitOptions(ctx); err != nil {
 		return err
 	}
 	checkup, err := s.checkRecords(ctx)
@@ -112,14 +112,20 @@ func (s *Session) take(ctx context.Context, result *Result) error {
 }
 
 // admitOptions refuses now what would otherwise fail with the person already measured.
-func (s *Session) admitOptions() error {
+func (s *Session) admitOptions(ctx context.Context) error {
 	if s.options.Confirm == nil && !s.options.Simulate {
 		return errors.New("a real rig moves only when its operator says so: set Options.Confirm")
+	}
+	if s.options.Resume {
+		return s.reopen(ctx)
 	}
 	return errors.Join(folder.CheckFree(s.options.Folder), checkLabels(s.options.Subject, s.options.Note))
 }
 
 func (s *Session) createFolder(checkup *Checkup) (err error) {
+	if s.resumed != nil {
+		return s.continueFolder()
+	}
 	st, p := s.stage, s.stage.Profile
 	m := folder.Manifest{
 		Origin: folder.Measured, Date: time.Now().UTC().Truncate(time.Second), Rig: p.Name, Subject: s.options.Subject, Note: s.options.Note,

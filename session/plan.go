@@ -13,13 +13,21 @@ import (
 // PlanFor lays out the profile's take without a device, by its stored calibration if that fits. It
 // refuses what a session would refuse of the profile alone: a turn too fast, a level too high.
 func PlanFor(p *rig.Profile, simulate bool) (Plan, error) {
+	return planWith(p, usableCalibration(p, simulate))
+}
+
+func usableCalibration(p *rig.Profile, simulate bool) *calibration.Calibration {
+	c, err := calibration.Store(p, simulate).Latest()
+	if err != nil || c.Check(p, time.Now()).Worst() == verdict.Failed {
+		return nil
+	}
+	return c
+}
+
+func planWith(p *rig.Profile, c *calibration.Calibration) (Plan, error) {
 	m, err := method.Named(p.Method)
 	if err != nil {
 		return Plan{}, err
-	}
-	c, err := calibration.Store(p, simulate).Latest()
-	if err != nil || c.Check(p, time.Now()).Worst() == verdict.Failed {
-		c = nil
 	}
 	programme, err := m.Prepare(p, c)
 	if err != nil {
@@ -34,4 +42,43 @@ func PlanFor(p *rig.Profile, simulate bool) (Plan, error) {
 		err = mixer.Admit(programme.Source)
 	}
 	return programme.Plan, err
+}
+
+// Alternative is one way to measure with a rig.
+type Alternative struct {
+	Plan
+	// Refusal says why it is not possible; only Method and Variant are then set.
+	Refusal string `json:"refusal,omitempty"`
+	// Recommended marks the quickest that is predicted to be inaudibly wrong, or else the most accurate.
+	Recommended bool `json:"recommended"`
+}
+
+// Alternatives plans every method that the rig's devices allow.
+func Alternatives(p *rig.Profile, simulate bool) (all []Alternative) {
+	c, best := usableCalibration(p, simulate), -1
+	for _, v := range method.Variants(p, c) {
+		err := v.Profile.Check()
+		var plan Plan
+		if err == nil {
+			plan, err = planWith(v.Profile, c)
+		}
+		if err != nil {
+			all = append(all, Alternative{Plan: Plan{Method: v.Profile.Method, Variant: v.Name}, Refusal: err.Error()})
+			continue
+		}
+		if all = append(all, Alternative{Plan: plan}); best < 0 || better(plan, all[best].Plan) {
+			best = len(all) - 1
+		}
+	}
+	if best >= 0 {
+		all[best].Recommended = true
+	}
+	return all
+}
+
+func better(a, b Plan) bool {
+	if a.Inaudible && b.Inaudible {
+		return a.Duration < b.Duration
+	}
+	return a.Inaudible || !b.Inaudible && a.NMSE < b.NMSE
 }

@@ -35,6 +35,8 @@ type (
 type Options struct {
 	// Folder is where the session goes. It must be absent or empty.
 	Folder string
+	// Resume completes the stop-and-go session that Folder holds, instead.
+	Resume bool
 	// Subject is a code for the person; Note is free text. Both are stored.
 	Subject, Note string
 	// Simulate swaps the profile's devices for simulated ones, which run as fast as they can
@@ -59,6 +61,7 @@ type Session struct {
 	method    method.Method
 	programme *method.Programme
 	journal   *journal
+	resumed   *folder.Folder
 
 	// Tests inject faults through these.
 	opened   func(*bench.Bench)

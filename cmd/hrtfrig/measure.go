@@ -40,6 +40,7 @@ Exit codes: 0 good, 3 doubtful, 4 failed, 130 stopped, 1 could not start.`,
 	f.StringVar(&options.Folder, "out", "", "the new session folder")
 	f.StringVar(&options.Subject, "subject", "", "a code for the person; HRTFs are personal data, so better not a name")
 	f.StringVar(&options.Note, "note", "", "a remark to store with the session")
+	f.BoolVar(&options.Resume, "resume", false, "complete the stop-and-go session in --out")
 	f.BoolVar(&options.Realtime, "realtime", false, "simulation: take as long as a real rig")
 	f.BoolVarP(&options.yes, "yes", "y", false, "move the table after the check without asking")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

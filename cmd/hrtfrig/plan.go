@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
+	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,7 +20,7 @@ func newPlanCommand(term *terminal) *cobra.Command {
 		Use:   "plan --rig FILE",
 		Short: "Say what a session would take and give, without touching a device",
 		Long: `Print the period, the shortest sound turn, the directions, the duration, the disk space and
-the accuracy to expect. A turn that is too fast for the period is refused.`,
+the accuracy to expect, and set all methods side by side. A turn that is too fast for the period is refused.`,
 		Example: `  hrtfrig plan --rig rigs/simulated.yaml
   hrtfrig plan --rig lab.yaml --revolution 1m --json`,
 		Args: exactArguments(0),
@@ -33,16 +35,47 @@ the accuracy to expect. A turn that is too fast for the period is refused.`,
 		if err != nil {
 			return err
 		}
-		return printResult(term, plan, func(w io.Writer) {
+		result := planResult{plan, session.Alternatives(p, flags.simulate)}
+		return printResult(term, result, func(w io.Writer) {
 			printFact(w, "Rig", "%s, %s of %d taps at %g Hz", p.Name, counted(len(p.Loudspeakers), "loudspeaker"), p.Excitation.Taps, p.Rate())
 			printPlan(w, plan)
+			printAlternatives(w, result.Alternatives)
 		})
 	}
 	return cmd
 }
 
+type planResult struct {
+	session.Plan
+	Alternatives []session.Alternative `json:"alternatives"`
+}
+
+func methodName(plan session.Plan) string {
+	return strings.TrimSuffix(plan.Method+", "+plan.Variant, ", ")
+}
+
+func printAlternatives(w io.Writer, all []session.Alternative) {
+	if len(all) < 2 {
+		return
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "\nMethod\tDuration\tResolution\tPredicted error")
+	for _, a := range all {
+		if a.Refusal != "" {
+			fmt.Fprintf(table, "%s\t-\t-\tnot possible: %s\n", methodName(a.Plan), a.Refusal)
+			continue
+		}
+		fmt.Fprintf(table, "%s\t%s\t%.2g°\t%.0f dB, %s", methodName(a.Plan), spoken(a.Duration), a.Resolution, a.NMSE, audibility(a.Inaudible))
+		if a.Recommended {
+			fmt.Fprint(table, "  <- recommended")
+		}
+		fmt.Fprintln(table)
+	}
+	_ = table.Flush()
+}
+
 func printPlan(w io.Writer, plan session.Plan) {
-	printFact(w, "Method", "%s", plan.Method)
+	printFact(w, "Method", "%s", methodName(plan))
 	if plan.Period > 0 {
 		printFact(w, "Period", "%d samples (%.4g ms)", plan.Period, 1000*plan.PeriodSeconds)
 	}

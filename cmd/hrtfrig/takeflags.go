@@ -8,18 +8,19 @@ import (
 	"github.com/spf13/cobra"
 
 	"hrtfrig/internal/method"
+	"hrtfrig/internal/quantity"
 	"hrtfrig/rig"
 	"hrtfrig/rigs"
 )
 
 // takeFlags choose a profile, and change what may differ from take to take.
 type takeFlags struct {
-	cmd               *cobra.Command
-	file, method      string
-	revolution, level string
-	simulate          bool
-	head, peakSNR     string
-	seed              int
+	cmd                *cobra.Command
+	file, method       string
+	revolution, level  string
+	simulate           bool
+	head, peakSNR, thd string
+	seed               int
 }
 
 // addRigFlags registers only those that choose the rig.
@@ -29,6 +30,7 @@ func addRigFlags(cmd *cobra.Command) *takeFlags {
 	f.StringVar(&t.file, "rig", "", "the rig's YAML profile (default: the built-in simulated rig)")
 	f.BoolVar(&t.simulate, "simulate", false, "swap the profile's devices for simulated ones")
 	f.StringVar(&t.peakSNR, "peak-snr", "", "simulation: the room's peak SNR, such as 60dB")
+	f.StringVar(&t.thd, "thd", "", "simulation: the loudspeakers' distortion, such as 3%")
 	f.IntVar(&t.seed, "seed", 0, "simulation: the seed of everything random")
 	_ = cmd.MarkFlagFilename("rig", "yaml", "yml") // fails only for an unknown flag
 	return t
@@ -66,7 +68,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range []string{"head", "peak-snr", "seed", "realtime"} {
+	for _, name := range []string{"head", "peak-snr", "thd", "seed", "realtime"} {
 		if given(name) && !t.simulate && !p.Simulated() {
 			return nil, usageError{fmt.Errorf("--%s is for a simulation, and %s is a real rig; add --simulate", name, t.file)}
 		}
@@ -76,9 +78,18 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 		apply func() (err error)
 	}{
 		{"method", func() error { p.Method = t.method; return nil }},
-		{"revolution", func() (err error) { p.Table.Revolution, err = rig.ParseDuration(t.revolution); return err }},
+		{"revolution", func() (err error) {
+			p.Table.Revolution, err = rig.ParseDuration(t.revolution)
+			p.Sweeps.Revolution = &p.Table.Revolution
+			return err
+		}},
 		{"level", func() (err error) { p.Excitation.Level, err = rig.ParseDecibels(t.level); return err }},
 		{"peak-snr", func() (err error) { p.Simulation.PeakSNR, err = rig.ParseDecibels(t.peakSNR); return err }},
+		{"thd", func() (err error) {
+			share, err := quantity.Any(quantity.Ratio).Parse(t.thd)
+			p.Simulation.Loudspeakers.THD = rig.Ratio(share)
+			return err
+		}},
 		{"seed", func() error { p.Simulation.Seed = t.seed; return nil }},
 		{"head", func() error {
 			path, err := filepath.Abs(t.head)

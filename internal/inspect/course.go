@@ -125,8 +125,8 @@ func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep flo
 }
 
 // judgeCourse sets the ears' evidence against the angle log, and reports whether it found fault.
-func (j *judge) judgeCourse(t *turn, sights []glimpse) (faulty bool) {
-	if len(sights) < 10 || t.travelled() < leastCourse {
+func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (faulty bool) {
+	if len(sights) < 10 || travelled < leastCourse {
 		j.add(verdict.Good, CodeNotJudged, "Too little of the turn is there to judge the table's course.")
 		return false
 	}

@@ -111,7 +111,7 @@ func (j *judge) run(ctx context.Context) error {
 	}
 	// With an ITD that also strays from the log, the table cannot have turned as logged.
 	level := verdict.Doubtful
-	if j.judgeCourse(t, sights) {
+	if j.judgeCourse(t, sights, t.travelled()) {
 		level = verdict.Failed
 	}
 	if seam.open && j.Findings.Worst() < verdict.Failed {

@@ -42,6 +42,7 @@ type Options struct {
 func All() []Method {
 	return []Method{
 		sequence{},
+		sweeps{},
 	}
 }
 
@@ -66,13 +67,16 @@ type Programme struct {
 	Check inspect.CheckOptions
 	// Admit, unless nil, may refuse the devices as they turn out to be, before anything plays.
 	Admit func(s *stage.Stage) error
+	// Resume, unless nil, has Record complete a take that was broken off.
+	Resume func(f *folder.Folder) error
 	// Record makes the take, from Confirm until the sound has faded and the table rests.
 	Record func(ctx context.Context, s *stage.Stage) error
 }
 
 // Plan is what a take will cost and give.
 type Plan struct {
-	Method string `json:"method"`
+	Method  string `json:"method"`
+	Variant string `json:"variant,omitempty"`
 	// Period is the time after which the programme repeats.
 	Period        int     `json:"period_samples,omitempty"`
 	PeriodSeconds float64 `json:"period_s,omitempty"`

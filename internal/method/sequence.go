@@ -66,7 +66,7 @@ func (sequence) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme,
 	if err := CheckTurn(p); err != nil {
 		return nil, err
 	}
-	turn, err := tables.PlanTurn(p)
+	turn, err := tables.Plan(p, tables.Request(p))
 	if err != nil {
 		return nil, err
 	}
@@ -121,22 +121,9 @@ func (t *sequenceTake) record(ctx context.Context, s *stage.Stage) error {
 	}
 	p, period := s.Profile, sequencePeriod(s.Profile)
 	s.NoteTurn(t.turn, max(p.Table.PreRoll, time.Duration(float64(period)/p.Rate()*float64(time.Second))))
-	if err := s.Approach(ctx, t.turn.Start); err != nil {
-		return err
-	}
-	s.Enter(stage.RunUp)
-	if err := s.StartRecording(nil); err != nil {
-		return err
-	}
 	monitor := inspect.MonitorOptions{SampleRate: p.Rate(), Period: period, Speed: t.turn.Speed}
 	if p.Excitation.Signal == playback.Noise {
 		monitor.Period = 0
 	}
-	if err := s.PlaySteadily(ctx, t.source, int64(period), monitor); err != nil {
-		return err
-	}
-	if err := s.Turn(ctx, t.turn); err != nil {
-		return err
-	}
-	return s.FadeOut(ctx)
+	return recordTurn(ctx, s, t.turn, t.source, int64(period), monitor)
 }

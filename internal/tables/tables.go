@@ -21,10 +21,10 @@ func Request(p *rig.Profile) turntable.TurnRequest {
 	}
 }
 
-// PlanTurn lays out the profile's turn without a device. A controller's own settings may still
+// Plan lays out a turn of the profile's table without a device. A controller's own settings may still
 // change its run-up, or forbid it.
-func PlanTurn(p *rig.Profile) (turntable.Turn, error) {
-	return turntable.PlanTurn(Capabilities(p), limits(p), Request(p))
+func Plan(p *rig.Profile, r turntable.TurnRequest) (turntable.Turn, error) {
+	return turntable.PlanTurn(Capabilities(p), limits(p), r)
 }
 
 func limits(p *rig.Profile) turntable.Limits {

@@ -1,0 +1,52 @@
+package inspect
+
+import (
+	"math"
+
+	"hrtfrig/hrir"
+	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
+)
+
+// Round is the responses of all loudspeakers at one place of a take that used sweeps.
+type Round struct {
+	Frame     int64
+	Azimuth   float64 // by the log; not wrapped
+	Responses []hrir.Pair
+}
+
+// Rounds adds to an Inspection what the responses say of the table's course and of the microphones.
+// The rounds are in the order of their azimuths.
+func (in *Inspection) Rounds(rounds []Round, loudspeakers []identify.Loudspeaker, rate float64, check *CheckResult) {
+	if len(rounds) == 0 || check != nil && check.Cable {
+		return
+	}
+	taps := len(rounds[0].Responses[0][0])
+	meter, fft := newPulseMeter(taps, rate, courseBand), dsp.NewFFT(taps)
+	t := &turn{Take: identify.Take{SampleRate: rate, Loudspeakers: loudspeakers, Taps: taps}}
+	var sights []glimpse
+	var balance float64
+	for _, r := range rounds {
+		if n := len(sights); n > 0 && math.Abs(r.Azimuth-sights[n-1].azimuth) < 0.75*courseStep {
+			continue
+		}
+		g := glimpse{frame: r.Frame, azimuth: r.Azimuth, slots: make([]slotGlimpse, len(loudspeakers))}
+		for m, pair := range r.Responses {
+			for ear, h := range pair {
+				p := meter.measure(h)
+				g.slots[m].onset[ear], g.slots[m].level[ear] = p.onset, dsp.PowerDB(p.energy)
+				g.sketch[ear] = append(g.sketch[ear], sketch(fft.Forward(nil, h), rate)...)
+			}
+			balance += g.slots[m].ild()
+		}
+		sights = append(sights, g)
+	}
+	travel := math.Abs(sights[len(sights)-1].azimuth - sights[0].azimuth)
+	(&judge{Inspection: in, options: TakeOptions{Check: check}}).judgeCourse(t, sights, travel)
+	// Over a whole turn both ears hear about the same.
+	const mostImbalance = 4.5 // dB
+	if balance /= float64(len(sights) * len(loudspeakers)); travel > 330 && len(sights) >= 12 && math.Abs(balance) > mostImbalance {
+		in.add(graded(math.Abs(balance), mostImbalance, 2*mostImbalance), CodeImbalance,
+			"Over the whole turn the left ear hears %+.0f dB against the right. Check that both microphones still sit in the ears.", balance)
+	}
+}

@@ -1,0 +1,28 @@
+package method
+
+import (
+	"context"
+
+	"hrtfrig/internal/inspect"
+	"hrtfrig/internal/stage"
+	"hrtfrig/playback"
+	"hrtfrig/turntable"
+)
+
+// recordTurn plays an endless programme through one turn, which starts settle frames after its fade.
+func recordTurn(ctx context.Context, s *stage.Stage, turn turntable.Turn, source playback.Source, settle int64, monitor inspect.MonitorOptions) error {
+	if err := s.Approach(ctx, turn.Start); err != nil {
+		return err
+	}
+	s.Enter(stage.RunUp)
+	if err := s.StartRecording(nil); err != nil {
+		return err
+	}
+	if err := s.PlaySteadily(ctx, source, settle, monitor); err != nil {
+		return err
+	}
+	if err := s.Turn(ctx, turn); err != nil {
+		return err
+	}
+	return s.FadeOut(ctx)
+}
