@@ -18,11 +18,11 @@ type Output struct {
 	DiffuseField bool          `key:"diffuse_field" default:"false" doc:"Divide out the mean magnitude over all directions and both ears."`
 	MinimumPhase bool          `key:"minimum_phase" default:"false" doc:"Give minimum-phase responses, and their delays in Data.Delay."`
 
-	Grid       string  `key:"grid" default:"rings" oneof:"rings even lebedev file" doc:"The result's directions: as measured, about evenly spaced, Lebedev's, or those of a table."`
+	Grid       string  `key:"grid" default:"rings" oneof:"rings even lebedev cipic file" doc:"The result's directions: as measured, about evenly spaced, Lebedev's, CIPIC's, or those of a table."`
 	Spacing    Degrees `key:"spacing" default:"5" min:"1" max:"90" doc:"even: distance between neighbours."`
 	Points     int     `key:"points" default:"2702" min:"14" max:"2702" doc:"lebedev: number of directions: 14, 50, 110, 194, 302, 434, 590, 770, 974, 1202, 1454, 1730, 2030, 2354 or 2702."`
 	Directions Path    `key:"directions" doc:"file: table with the columns azimuth and elevation."`
-	Unmeasured string  `key:"unmeasured" default:"refuse" oneof:"refuse omit mark" doc:"lebedev, file: what becomes of directions outside the measured region. Those marked are extrapolated."`
+	Unmeasured string  `key:"unmeasured" default:"refuse" oneof:"refuse omit mark" doc:"lebedev, cipic, file: what becomes of directions outside the measured region. Those marked are extrapolated."`
 	SampleRate *Hertz  `key:"sample_rate" min:"8kHz" max:"192kHz" doc:"Sample rate of the result; the recording's if left out."`
 }
 

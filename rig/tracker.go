@@ -63,6 +63,9 @@ func (p *Profile) checkTracker() []problem {
 			report("loudspeakers", "the method tracked plays one loudspeaker, not %d; keep the one at ear height", len(p.Loudspeakers))
 		}
 	}
+	if t.Driver == "simulated" && !p.Simulated() {
+		report("tracker.driver", "a simulated tracker cannot follow a real head; name the real driver, or none")
+	}
 	if t.Driver == "razor" && t.Port == "" {
 		report("tracker.driver", "the razor driver needs tracker.port; 'hrtfrig devices' lists the serial ports")
 	}

@@ -14,6 +14,7 @@ import (
 	"hrtfrig/internal/method"
 	"hrtfrig/internal/sim"
 	"hrtfrig/internal/stage"
+	"hrtfrig/internal/tracker"
 	"hrtfrig/playback"
 	"hrtfrig/verdict"
 )
@@ -23,9 +24,10 @@ type Checkup struct {
 	Verdict  verdict.Level    `json:"verdict"`
 	Findings verdict.Findings `json:"findings"`
 	Plan     Plan             `json:"plan"`
-	// Audio and Table name the devices; they are empty if the check ended before it came to them.
+	// Audio, Table and Tracker name the devices; they are empty if the check ended before it came to them.
 	Audio     string `json:"audio,omitempty"`
 	Table     string `json:"table,omitempty"`
+	Tracker   string `json:"tracker,omitempty"`
 	Simulated bool   `json:"simulated"`
 	// Calibrated is the date of the calibration in use.
 	Calibrated time.Time `json:"calibrated,omitzero"`
@@ -156,6 +158,13 @@ func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (err error
 	defer func() { st.Warn(checkup.Findings[known:]...) }()
 	if err := s.checkTable(ctx, checkup); err != nil {
 		return err
+	}
+	if source := st.Bench.Tracker; source != nil {
+		held, err := tracker.Hold(ctx, st.Bench.Stream, source)
+		if err != nil {
+			return err
+		}
+		checkup.Tracker, st.Zero = fmt.Sprintf("%s, %.0f poses a second", source, held.Rate), held.Rotation
 	}
 	if c := st.Calibration; c != nil {
 		st.Bench.Stream.Align(c.Alignment(), splCeiling(c, float64(st.Profile.Limits.SPL)))

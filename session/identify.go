@@ -90,7 +90,7 @@ func responses(ctx context.Context, f *folder.Folder, p *rig.Profile, o Identify
 	if result.describe(f); result.Verdict == verdict.Failed && !o.AcceptFailed {
 		return nil, nil
 	}
-	raw, err := m.Identify(ctx, f, method.Options{Options: o.Options, Raw: o.Raw})
+	raw, err := m.Identify(ctx, f, method.Options{Options: o.Options, Raw: o.Raw, Output: output})
 	if err != nil {
 		return nil, err
 	}

@@ -23,6 +23,9 @@ import (
 type ImportOptions struct {
 	// The paths of the files. Reference may be empty.
 	Recording, Excitation, Angles, Reference string
+	// Poses is a head tracker's log, for one loudspeaker and no table, instead of Angles. Axes and
+	// Order say what its columns hold, as the keys of a profile do.
+	Poses, Axes, Order string
 	// Elevations are the loudspeakers', in degrees along the arc, in the order of their slots.
 	Elevations []float64
 	// Distance is the loudspeakers', in metres; 0 for DefaultDistance.
@@ -78,7 +81,7 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 
 // discard removes, by name, what a failed import wrote: copies of files that still exist.
 func discard(f *folder.Folder, madeFolder bool) {
-	for _, name := range []string{folder.EarsFile, folder.ExcitationFile, folder.AnglesFile, folder.ReferenceFile, folder.ManifestFile} {
+	for _, name := range []string{folder.EarsFile, folder.ExcitationFile, folder.AnglesFile, folder.PosesFile, folder.ReferenceFile, folder.ManifestFile} {
 		_ = os.Remove(f.File(name)) // it may not have come to that file
 	}
 	if madeFolder {
@@ -88,7 +91,13 @@ func discard(f *folder.Folder, madeFolder bool) {
 
 func (in *importing) store(ctx context.Context, f *folder.Folder) error {
 	f.Manifest.Findings = in.findings
-	err := errors.Join(f.WriteExcitation(in.excitation), f.WriteAngles(in.angles))
+	err := f.WriteExcitation(in.excitation)
+	if in.poses != nil {
+		f.Manifest.Method, f.Manifest.Tracker = method.Tracked, &folder.Tracker{Frame: "room"}
+		err = errors.Join(err, f.WritePoses(in.poses))
+	} else {
+		err = errors.Join(err, f.WriteAngles(in.angles))
+	}
 	if err == nil && in.references != nil {
 		err = wavfile.Write(f.File(folder.ReferenceFile), in.references, in.rate)
 	}

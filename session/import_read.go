@@ -11,6 +11,8 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/folder"
+	"hrtfrig/internal/pose"
+	"hrtfrig/internal/tracker"
 	"hrtfrig/internal/wavfile"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
@@ -30,6 +32,7 @@ type importing struct {
 	loudspeakers []identify.Loudspeaker
 	excitation   []float32
 	angles       []turntable.Reading
+	poses        []pose.Reading
 	references   [][]float32
 	findings     verdict.Findings
 }
@@ -150,7 +153,29 @@ func (in *importing) readExcitation() error {
 		o.Excitation, length, count, o.Taps, count*o.Taps, cure)
 }
 
+func (in *importing) readPoses() (err error) {
+	o := in.options
+	if len(o.Elevations) != 1 || o.Angles != "" {
+		return errors.New("a log of poses is for one loudspeaker and no table; give one elevation, and no angles")
+	}
+	if in.poses, err = tracker.ReadLog(o.Poses, tracker.LogOptions{Axes: o.Axes, Order: o.Order}); err != nil {
+		return err
+	}
+	first, last, seconds := in.poses[0].Time, in.poses[len(in.poses)-1].Time, float64(in.ears.Frames())/in.rate
+	if first >= seconds || last <= 0 || last-first > 200*seconds {
+		return fmt.Errorf("the times in %s run from %g s to %g s, and the recording lasts %.1f s; count them from its first sample, and if they are milliseconds, name the column time_ms",
+			o.Poses, first, last, seconds)
+	}
+	if !slices.ContainsFunc(in.poses, func(r pose.Reading) bool { return r.Rotation.To(in.poses[0].Rotation) > 4*math.Pi }) {
+		return fmt.Errorf("the head in %s turns by less than 13°; if these are radians, name the columns yaw_rad, pitch_rad and roll_rad", o.Poses)
+	}
+	return nil
+}
+
 func (in *importing) readAngles() (err error) {
+	if in.options.Poses != "" {
+		return in.readPoses()
+	}
 	path := in.options.Angles
 	if in.angles, err = folder.ReadAngles(path); err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"hrtfrig/hrir"
+	"hrtfrig/internal/finishing"
 	"hrtfrig/internal/folder"
 	"hrtfrig/internal/version"
 	"hrtfrig/rig"
@@ -41,6 +42,7 @@ func label(set *hrir.Set, m *folder.Manifest, p *rig.Profile, result *Result, ra
 	if set.Attributes == nil {
 		set.Attributes = map[string]string{}
 	}
+	delete(set.Attributes, finishing.OnGrid)
 	put := func(name, value string) {
 		if value != "" {
 			set.Attributes[name] = value

@@ -141,6 +141,9 @@ func (s *Session) createFolder(checkup *Checkup) (err error) {
 		m.Loudspeakers = append(m.Loudspeakers,
 			identify.Loudspeaker{Elevation: float64(l.Elevation), AzimuthOffset: float64(l.Azimuth), Distance: float64(l.Distance)})
 	}
+	if t := p.Tracker; t.Driver != "none" {
+		m.Tracker = &folder.Tracker{Frame: t.Frame, MaxTilt: float64(t.MaxTilt), Lag: t.Lag.Seconds()}
+	}
 	if p.Audio.LoopbackInput > 0 {
 		m.Spare = append(m.Spare, folder.LoopbackChannel)
 	}
@@ -160,7 +163,7 @@ func (s *Session) createFolder(checkup *Checkup) (err error) {
 // complete secures a take that has run to its end, and brings the table back.
 func (s *Session) complete(ctx context.Context) error {
 	st, f := s.stage, s.stage.Folder
-	if err := st.StopRecording(); err != nil {
+	if err := errors.Join(st.StopRecording(), st.NoteTracker()); err != nil {
 		return err
 	}
 	st.Update(func(p *Progress) { p.Done, p.SecondsLeft = 1, 0 })

@@ -49,6 +49,9 @@ func printCheckup(w io.Writer, c *session.Checkup, rate float64) {
 	if c.Table != "" {
 		printFact(w, "Table", "%s", c.Table)
 	}
+	if c.Tracker != "" {
+		printFact(w, "Tracker", "%s", c.Tracker)
+	}
 	if !c.Calibrated.IsZero() {
 		printFact(w, "Calibrated", "%s", c.Calibrated.Local().Format(time.DateOnly))
 	}

@@ -27,7 +27,7 @@ var shapingFlags = []outputFlag{
 	{"zero-azimuth", "turn the result so that the ITD vanishes at azimuth 0", true},
 	{"diffuse-field", "divide out the mean magnitude over all directions", true},
 	{"minimum-phase", "give minimum-phase responses with delays", true},
-	{"grid", "the result's directions: rings, even, lebedev or file", false},
+	{"grid", "the result's directions: rings, even, lebedev, cipic or file", false},
 	{"spacing", "degrees between the directions of an even grid", false},
 	{"points", "number of directions of a Lebedev grid, such as 2702", false},
 	{"directions", "a table with the columns azimuth and elevation", false},

@@ -34,7 +34,10 @@ func newIdentifyCommand(term *terminal) *cobra.Command {
 		Long: `Compute the responses of a stored session, finish them and write a SOFA file. The session
 folder is not changed. Of a take that was broken off, the recorded sector is identified.
 
-Methods for a turn with shifted sequences:` + methods.String(),
+Methods for a turn with shifted sequences:` + methods.String() + `
+
+For turning sweeps: auto, or one-azimuth, which gives a whole sweep one azimuth as Fallahi does.
+For a tracked head: auto, or progressive, which is Molina's NLMS.`,
 		Example: `  hrtfrig identify session --out hrir.sofa
   hrtfrig identify session --method nlms --step-size 0.5 --raw --azimuth-step 4 --out raw.sofa`,
 		Args: exactArguments(1),

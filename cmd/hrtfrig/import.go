@@ -35,7 +35,11 @@ recording's first sample, and azimuth_deg, the source's azimuth seen from the he
   hrtfrig identify session --out hrir.sofa`,
 		Args: exactArguments(0),
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			if err := requireFlags(cmd, "recording", "excitation", "angles", "elevations", "taps", "out"); err != nil {
+			log := "angles"
+			if options.Poses != "" {
+				log = "poses"
+			}
+			if err := requireFlags(cmd, "recording", "excitation", log, "elevations", "taps", "out"); err != nil {
 				return err
 			}
 			if options.Elevations, err = parseElevations(elevations); err != nil {
@@ -56,6 +60,9 @@ recording's first sample, and azimuth_deg, the source's azimuth seen from the he
 	f.StringVar(&options.Recording, "recording", "", "WAV file of the left and the right ear")
 	f.StringVar(&options.Excitation, "excitation", "", "mono WAV file of one period")
 	f.StringVar(&options.Angles, "angles", "", "table of time_s and azimuth_deg")
+	f.StringVar(&options.Poses, "poses", "", "instead of --angles, for a freely moving head: table of time_s with yaw, pitch and roll or a quaternion")
+	f.StringVar(&options.Axes, "axes", "", "what the columns of --poses hold, such as \"-yaw pitch roll\" (default: left, nose up and right ear down are positive)")
+	f.StringVar(&options.Order, "axis-order", "", "the order in which those angles apply (default: yaw-pitch-roll)")
 	f.StringVar(&elevations, "elevations", "", "the loudspeakers' elevations in degrees, such as -30,0,30, or FIRST:STEP:LAST")
 	f.IntVar(&options.Taps, "taps", 0, "the slot length N")
 	f.Int64Var(&options.Latency, "latency", 0, "D in samples: sample k + D of the recording answers to playback sample k")

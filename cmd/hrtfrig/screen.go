@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"hrtfrig/internal/stage"
+	"hrtfrig/internal/tracked"
 	"hrtfrig/session"
 )
 
@@ -27,6 +29,8 @@ type screen struct {
 	bar *progressbar.ProgressBar // nil unless out is a terminal
 	// columns is the terminal's width.
 	columns func() int
+	// above is the number of lines that were drawn above the bar.
+	above int
 }
 
 // terminalOf is the descriptor of a file, which may be nil, and whether it is a terminal.
@@ -90,8 +94,16 @@ func (s *screen) clear() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.bar != nil {
-		fmt.Fprint(s.out, "\r\x1b[2K")
+		s.rewind()
+		fmt.Fprint(s.out, "\r\x1b[J")
 	}
+}
+
+func (s *screen) rewind() {
+	if s.above > 0 {
+		fmt.Fprintf(s.out, "\r\x1b[%dA", s.above)
+	}
+	s.above = 0
 }
 
 // count shows how many of some steps are done.
@@ -136,6 +148,11 @@ func (s *screen) draw(progress func() session.Progress) {
 	p := progress()
 	if p.State == stage.Confirm {
 		return // the question has the line
+	}
+	if lines := coverageMap(p.Details); lines != nil && s.columns() > tracked.Columns {
+		s.rewind()
+		fmt.Fprint(s.out, "\r", strings.Join(lines, "\x1b[K\r\n"), "\x1b[K\r\n")
+		s.above = len(lines)
 	}
 	const barColumns = 22
 	text := []rune(describeProgress(p))

@@ -10,8 +10,10 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/internal/audio"
 	"hrtfrig/internal/sim"
+	"hrtfrig/internal/sim/simhead"
 	"hrtfrig/internal/sim/simtable"
 	"hrtfrig/internal/tables"
+	"hrtfrig/internal/tracker"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )
@@ -22,7 +24,7 @@ type Options struct {
 	// Realtime is set, and hear the Occupant.
 	Simulate, Realtime bool
 	Occupant           sim.Occupant
-	// Table asks for the turntable too, if the rig has one.
+	// Table asks for the turntable and the head tracker too, if the rig has them.
 	Table bool
 }
 
@@ -30,12 +32,14 @@ type Options struct {
 type Bench struct {
 	Stream *capture.Stream
 	// Drive is nil without a table.
-	Drive     *turntable.Drive
+	Drive *turntable.Drive
+	// Tracker is nil without one.
+	Tracker   tracker.Source
 	Simulated bool
-	// SimulatedRig and SimulatedTable let other simulated devices, and faults, be added to a
-	// simulation. They are nil where the device is real.
-	SimulatedRig   *sim.Rig
-	SimulatedTable *simtable.Table
+	// These are nil where the device is real.
+	SimulatedRig    *sim.Rig
+	SimulatedTable  *simtable.Table
+	SimulatedPerson *simhead.Person
 
 	close func() error
 }
@@ -82,8 +86,31 @@ func (b *Bench) connect(ctx context.Context, p *rig.Profile, o Options, device c
 			return err
 		}
 	}
+	if o.Table {
+		if err := b.connectTracker(p, device); err != nil {
+			return err
+		}
+	}
 	b.Stream, err = capture.Open(ctx, device, p)
 	return err
+}
+
+func (b *Bench) connectTracker(p *rig.Profile, device capture.Device) (err error) {
+	if !b.Simulated {
+		if p.Tracker.Driver != "none" {
+			b.Tracker, err = tracker.Open(p.Tracker, device.Now)
+		}
+		return err
+	}
+	var table func(time.Time) float64
+	if b.SimulatedTable != nil {
+		table = b.SimulatedTable.TrueAngle
+	}
+	b.SimulatedPerson = simhead.New(p, device.Now, table)
+	if b.SimulatedRig.FollowHead(b.SimulatedPerson.Pose); p.Tracker.Driver != "none" {
+		b.Tracker = b.SimulatedPerson
+	}
+	return nil
 }
 
 // simulatedClock sleeps through the stream, which has to be emptied as simulated time passes.
@@ -119,6 +146,9 @@ func (b *Bench) release() (err error) {
 	}
 	if b.Stream != nil {
 		err = errors.Join(err, b.Stream.Close())
+	}
+	if b.Tracker != nil {
+		err = errors.Join(err, b.Tracker.Close())
 	}
 	return err
 }

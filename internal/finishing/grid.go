@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/quantity"
@@ -26,6 +28,8 @@ func Directions(o rig.Output) (directions []hrir.Direction, err error) {
 			directions = append(directions, hrir.Direction{Azimuth: azimuth, Elevation: elevation})
 		}
 		return directions, err
+	case "cipic":
+		return CIPIC(), nil
 	case "file":
 		return readDirections(string(o.Directions))
 	}
@@ -45,6 +49,25 @@ func Even(spacing float64) (directions []hrir.Direction) {
 	}
 	return directions
 }
+
+// CIPIC is the interaural-polar grid of the CIPIC database: 25 lateral angles of 50 polar ones each.
+func CIPIC() (directions []hrir.Direction) {
+	laterals := []float64{-80, -65, -55, 55, 65, 80}
+	for lateral := -45.0; lateral <= 45; lateral += 5 {
+		laterals = append(laterals, lateral)
+	}
+	for _, lateral := range slices.Sorted(slices.Values(laterals)) {
+		for i := range 50 {
+			p := sphere.At(-45+5.625*float64(i), lateral) // with the pole on the right ear
+			azimuth, elevation := sphere.Angles(r3.Vec{X: p.X, Y: -p.Z, Z: p.Y})
+			directions = append(directions, hrir.Direction{Azimuth: azimuth, Elevation: elevation})
+		}
+	}
+	return directions
+}
+
+// OnGrid is an attribute by which a method says that it has given the wanted directions already.
+const OnGrid = "OnGrid"
 
 func readDirections(path string) ([]hrir.Direction, error) {
 	table, err := textfile.ReadTable(path,
@@ -67,6 +90,9 @@ func readDirections(path string) ([]hrir.Direction, error) {
 }
 
 func regrid(set *hrir.Set, o rig.Output) (*hrir.Set, verdict.Findings, error) {
+	if set.Attributes[OnGrid] != "" {
+		return set, nil, nil
+	}
 	directions, err := Directions(o)
 	if err != nil || directions == nil {
 		return set, nil, err

@@ -32,11 +32,13 @@ type Course struct {
 	Findings verdict.Findings
 
 	rate float64
+	// sway is the head's yaw against the table in degrees, at swayRate from 0 s on; nil for none.
+	sway []float64
 }
 
 // Azimuth is the source's, as identify.Take wants it.
 func (c *Course) Azimuth(frame float64) float64 {
-	return turntable.SourceAzimuth(c.Track.At(frame / c.rate))
+	return turntable.SourceAzimuth(c.Track.At(frame/c.rate) + c.swayAt(frame/c.rate))
 }
 
 // Course fits a curve to the angle log of a part, counting from 1, and ties it to the index pulses.
@@ -81,6 +83,9 @@ func (f *Folder) Course(part int) (*Course, error) {
 	}
 	if c.Usable.First >= c.Usable.End {
 		return nil, ErrNoTurn
+	}
+	if m.Tracker != nil {
+		return c, c.followHead(f)
 	}
 	return c, nil
 }

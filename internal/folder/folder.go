@@ -26,6 +26,7 @@ const (
 	SpareFile       = "spare.wav"
 	ExcitationFile  = "excitation.wav"
 	AnglesFile      = "angles.csv"
+	PosesFile       = "poses.csv"
 	ProfileFile     = "profile.yaml"
 	CalibrationFile = "calibration.json"
 	ReferenceFile   = "reference.wav"

@@ -70,6 +70,8 @@ type Manifest struct {
 	// Steady is where the sound was heard at its full level. An End of 0 stands for the last frame.
 	Steady identify.Span `json:"steady_frames"`
 	Turn   *Turn         `json:"turn,omitempty"`
+	// Tracker is nil unless the folder has a log of poses.
+	Tracker *Tracker `json:"tracker,omitempty"`
 	// Spare names the channels of spare.wav.
 	Spare []string `json:"spare_channels,omitempty"`
 	Xruns []int64  `json:"xrun_frames,omitempty"`
@@ -96,6 +98,16 @@ type Turn struct {
 	// Manual is set if the table reported no angles, so that the log holds only reckoned ones.
 	Manual     bool    `json:"manual,omitempty"`
 	IndexAngle float64 `json:"index_angle_deg"`
+}
+
+// Tracker says how to read the log of poses.
+type Tracker struct {
+	// Frame is "room" if the poses include the table's turn, and "table" if not.
+	Frame   string  `json:"frame"`
+	MaxTilt float64 `json:"max_tilt_deg"`
+	// Lag has been taken off the log's times already. FoundLag, which the recording shows on top of it, has not.
+	Lag      float64 `json:"lag_s"`
+	FoundLag float64 `json:"found_lag_s"`
 }
 
 // Checksum identifies a file's contents.

@@ -159,21 +159,24 @@ func driftAtRest(channels [][]float32, period, taps int, rate float64, from stri
 		return finder.fft.Forward(nil, sum)
 	}
 	var lags []float64
+	var steps []int
 	for _, x := range channels {
-		earlier := folded(x)
-		for x = x[stride:]; len(x) >= stride; x = x[stride:] {
+		earlier, step := folded(x), 0
+		for x = x[stride:]; len(x) >= stride; x, step = x[stride:], step+1 {
 			later := folded(x)
 			if lag, likeness := finder.lag(earlier, later, 0, period/2); likeness > 0.4 {
-				lags = append(lags, lag)
+				lags, steps = append(lags, lag), append(steps, step)
 			}
 			earlier = later
 		}
 	}
 	usual := median(lags)
 	var sum, count float64
-	for _, lag := range lags {
-		if math.Abs(lag-usual) > min(2, float64(taps)/8) {
-			jumped = true
+	for i, lag := range lags {
+		if tolerance := min(2, float64(taps)/8); math.Abs(lag-usual) > tolerance {
+			// Noise misleads each ear in its own way; lost samples move both alike.
+			other := slices.Index(steps, steps[i])
+			jumped = jumped || len(channels) == 1 || other < i && math.Abs(lags[other]-lag) < tolerance/2 && math.Abs(lag-usual) > 4*tolerance
 			continue
 		}
 		sum, count = sum+lag, count+1

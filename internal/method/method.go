@@ -36,6 +36,8 @@ type Options struct {
 	identify.Options
 	// Raw says that the responses will not be finished, so they must not be shifted either.
 	Raw bool
+	// Output names the directions, for a method that measures no rings.
+	Output rig.Output
 }
 
 // All lists the methods, the default first.
@@ -43,6 +45,7 @@ func All() []Method {
 	return []Method{
 		sequence{},
 		sweeps{},
+		headTracked{},
 	}
 }
 

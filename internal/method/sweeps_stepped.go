@@ -106,7 +106,7 @@ func (t *steppedTake) record(ctx context.Context, s *stage.Stage) error {
 		return err
 	}
 	s.Enter(stage.Record)
-	if err := s.StartRecording(nil); err != nil {
+	if err := s.StartRecording(); err != nil {
 		return err
 	}
 	t.cutter, t.tails = mesm.NewCutter(t.details.Layout, s.Profile.Excitation.Taps), make([][]float64, len(s.Profile.Loudspeakers))

@@ -15,7 +15,8 @@ func recordTurn(ctx context.Context, s *stage.Stage, turn turntable.Turn, source
 		return err
 	}
 	s.Enter(stage.RunUp)
-	if err := s.StartRecording(nil); err != nil {
+	s.WatchTilt()
+	if err := s.StartRecording(); err != nil {
 		return err
 	}
 	if err := s.PlaySteadily(ctx, source, settle, monitor); err != nil {

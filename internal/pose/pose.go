@@ -86,6 +86,9 @@ func (r Rotation) From(zero Rotation) Rotation {
 	return heading.Inverse().Then(r).Then(zero.Inverse()).Then(heading)
 }
 
+// Tilt is the angle between the head's vertical and the room's.
+func (r Rotation) Tilt() float64 { return r.heading().To(r) }
+
 // heading is the part of r that turns about the vertical.
 func (r Rotation) heading() Rotation { return yaw.by(2 * math.Atan2(r.Kmag, r.Real) / degree) }
 

@@ -86,3 +86,12 @@ func (l nodeList) Pivot(d kdtree.Dim) int {
 	slices.SortFunc(l, func(a, b node) int { return cmp.Or(cmp.Compare(a.at[d], b.at[d]), a.index-b.index) })
 	return len(l) / 2
 }
+
+// Around lists the indices of up to count points within an angle of p, the nearest first.
+func (g *Grid) Around(p r3.Vec, angle float64, count int) (indices []int) {
+	near := g.within(p, angle)
+	for _, n := range near[:min(count, len(near))] {
+		indices = append(indices, n.index)
+	}
+	return indices
+}

@@ -14,9 +14,8 @@ import (
 	"hrtfrig/verdict"
 )
 
-// StartRecording begins to stream the inputs, and the table's angles, into the folder. prepare,
-// unless nil, may add logs of the method's own first.
-func (s *Stage) StartRecording(prepare func(*folder.Recorder) error) (err error) {
+// StartRecording begins to stream the inputs, the table's angles and the head's poses into the folder.
+func (s *Stage) StartRecording() (err error) {
 	if s.recorder, err = s.Folder.Record(s.Part); err != nil {
 		return err
 	}
@@ -25,10 +24,8 @@ func (s *Stage) StartRecording(prepare func(*folder.Recorder) error) (err error)
 			return err
 		}
 	}
-	if prepare != nil {
-		if err := prepare(s.recorder); err != nil {
-			return err
-		}
+	if err := s.startHead(); err != nil {
+		return err
 	}
 	s.listener = &listener{board: s.Board, recorder: s.recorder, rate: s.Profile.Rate()}
 	s.recording = s.Bench.Stream.Record(s.listener)

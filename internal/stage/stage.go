@@ -15,6 +15,7 @@ import (
 	"hrtfrig/internal/bench"
 	"hrtfrig/internal/folder"
 	"hrtfrig/internal/inspect"
+	"hrtfrig/internal/pose"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
@@ -43,11 +44,16 @@ type Stage struct {
 	Part int
 	// OnTick are called at every look at the devices. An error from one ends the take.
 	OnTick []func() error
+	// Zero is the tracker's reading while the head faces ahead. OnPose, unless nil, gets each pose
+	// during the recording, and whether it follows closely on the last.
+	Zero   pose.Rotation
+	OnPose func(r pose.Rotation, joined bool)
 
 	recorder  *folder.Recorder
 	recording *capture.Recording
 	listener  *listener
 	angles    *folder.Log
+	head      head
 	logged    time.Time // of the last angle
 }
 
@@ -81,6 +87,9 @@ func (s *Stage) watch() error {
 			s.Folder.Manifest.Findings = append(s.Folder.Manifest.Findings, *doom)
 			return &Failure{*doom}
 		}
+	}
+	if err := s.followHead(); err != nil {
+		return err
 	}
 	for _, look := range s.OnTick {
 		if err := look(); err != nil {

@@ -2,7 +2,6 @@ package tracker
 
 import (
 	"fmt"
-	"io"
 	"math"
 
 	"hrtfrig/internal/pose"
@@ -10,19 +9,8 @@ import (
 	"hrtfrig/internal/textfile"
 )
 
-// LogHeader is the first line of a pose log.
-const LogHeader = "time_s,yaw_deg,pitch_deg,roll_deg\n"
-
-// WriteLog appends whole lines to a pose log, in one write.
-func WriteLog(w io.Writer, readings []pose.Reading) error {
-	var lines []byte
-	for _, r := range readings {
-		a := r.Rotation.Angles()
-		lines = fmt.Appendf(lines, "%.6f,%.4f,%.4f,%.4f\n", r.Time, a.Yaw, a.Pitch, a.Roll)
-	}
-	_, err := w.Write(lines)
-	return err
-}
+// LogColumns are those of a session's pose log.
+var LogColumns = []string{"time_s", "yaw_deg", "pitch_deg", "roll_deg"}
 
 // LogOptions describe a log that other software wrote. The zero value reads our own.
 type LogOptions struct {

@@ -1,5 +1,5 @@
 // Package tracker receives a head tracker's poses over OSC, opentrack's UDP or a Razor's serial
-// line, and writes and reads logs of them.
+// line, and reads logs of them.
 package tracker
 
 import (
