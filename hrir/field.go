@@ -35,6 +35,12 @@ func NewField(set *Set) *Field {
 // Covers reports whether a direction lies among the set's, and not in a hole or beyond their edge.
 func (f *Field) Covers(d Direction) bool { return f.grid.Covers(sphere.At(d.Azimuth, d.Elevation)) }
 
+// Nearest is the set's direction that lies nearest to another.
+func (f *Field) Nearest(d Direction) Direction {
+	i, _ := f.grid.Nearest(sphere.At(d.Azimuth, d.Elevation))
+	return f.set.Directions[i]
+}
+
 // alignedField holds the spectra as seen from each ear instead of the centre of the head, where
 // they change far more slowly with direction.
 type alignedField struct {

@@ -52,6 +52,8 @@ const (
 	shadow = 2.8
 	// peakOverBand is the squared peak of the response at 90°, over the mean power of all spectra.
 	peakOverBand = 0.75
+	// steadyOnsets is the NMSE in dB below which the ITD stays within its threshold.
+	steadyOnsets = -25
 )
 
 // Predict forecasts the accuracy of a turn.
@@ -68,13 +70,13 @@ func Predict(c Conditions) Forecast {
 		// The weaker the noise, the more cells stand out of it and are kept.
 		noise = 0.76 * math.Pow(noise/(1+noise), 0.8)
 		share := min(1, noise+aliasing)
-		f.ERB += 2 * levelError(shadow*(noise+aliasingInBands*aliasing)) / float64(len(centres))
+		f.ERB += 2 * levelError(shadow*(noise+aliasing/2)) / float64(len(centres))
 		// A head's energy lies mostly below 12 kHz.
 		weight := hz / (1 + math.Pow(hz/12000, 4))
 		nmse, width = nmse+weight*share, width+weight
 	}
 	f.NMSE, f.ILD = dsp.PowerDB(nmse/width), f.ERB/3
-	f.Inaudible = f.ERB <= hrir.AudibleERB && f.ILD <= hrir.AudibleILD
+	f.Inaudible = f.ERB <= hrir.AudibleERB && f.ILD <= hrir.AudibleILD && f.NMSE <= steadyOnsets
 	return f
 }
 

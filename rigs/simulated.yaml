@@ -25,3 +25,6 @@ excitation:
 
 simulation:
   peak_snr: 90dB
+  loudspeakers:
+    high_pass: 180Hz
+    thd: 0.1%

@@ -20,6 +20,8 @@ type Result struct {
 	// Folder is empty if none was made, and SOFA if no responses were written.
 	Folder string `json:"folder,omitempty"`
 	SOFA   string `json:"sofa,omitempty"`
+	// Page is the HTML report, if this call wrote one.
+	Page string `json:"report,omitempty"`
 	// Take is the state in the manifest: recorded, aborted or recovered.
 	Take      string `json:"take,omitempty"`
 	Simulated bool   `json:"simulated"`
@@ -75,7 +77,7 @@ func (s *Session) export(ctx context.Context, result *Result) error {
 	if err := sofa.Write(f.File(folder.SOFAFile), set); err != nil {
 		return err
 	}
-	result.SOFA = f.File(folder.SOFAFile)
+	s.set, result.SOFA = set, f.File(folder.SOFAFile)
 	return nil
 }
 
@@ -86,5 +88,15 @@ func (s *Session) writeResult(result *Result) error {
 	if stored.Folder = "."; stored.SOFA != "" {
 		stored.SOFA = folder.SOFAFile
 	}
-	return folder.WriteJSON(s.stage.Folder, folder.ResultFile, stored)
+	f := s.stage.Folder
+	if err := folder.WriteJSON(f, folder.ResultFile, stored); err != nil {
+		return err
+	}
+	// The take is safe by now, and 'hrtfrig report' can try again.
+	if err := s.guarded(func() error { return writeReport(f.File(folder.ReportFile), f, result, s.set) }); err != nil {
+		s.stage.Log.Warn().Err(err).Msg("the report could not be written")
+		return nil
+	}
+	result.Page = f.File(folder.ReportFile)
+	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"runtime/debug"
 
 	"hrtfrig/capture"
+	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/bench"
 	"hrtfrig/internal/folder"
@@ -61,6 +62,7 @@ type Session struct {
 	method    method.Method
 	programme *method.Programme
 	journal   *journal
+	set       *hrir.Set // as it was written
 	resumed   *folder.Folder
 
 	// Tests inject faults through these.

@@ -118,6 +118,9 @@ func printOutcome(w io.Writer, r *session.Result) {
 	if r.Report != nil {
 		printReport(w, r.Report)
 	}
+	if r.Page != "" {
+		printFact(w, "Report", "%s", r.Page)
+	}
 	switch {
 	case r.SOFA != "":
 		printFact(w, "Responses", "%s: %d directions, %d taps at %g Hz", r.SOFA, r.Directions, r.Taps, r.SampleRate)

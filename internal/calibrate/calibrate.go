@@ -7,10 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 
 	"hrtfrig/calibration"
 	"hrtfrig/capture"
 	"hrtfrig/internal/bench"
+	"hrtfrig/internal/folder"
+	"hrtfrig/internal/report"
 	"hrtfrig/internal/sim"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -30,8 +33,6 @@ type Result struct {
 	Verdict verdict.Level `json:"verdict"`
 	Folder  string        `json:"folder"`
 	*calibration.Calibration
-	// Earlier is the calibration before this one; nil if there is none.
-	Earlier *calibration.Calibration `json:"-"`
 }
 
 // Run calibrates a rig and stores the result, also a failed one.
@@ -56,11 +57,15 @@ func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	folder, err := history.Add(c)
+	stored, err := history.Add(c)
 	if err != nil {
 		return nil, err
 	}
-	return &Result{c.Findings.Worst(), folder, c, o.Previous}, nil
+	page := report.Calibration{Calibration: c, Earlier: o.Previous, Tolerances: p.Calibration.Tolerances}
+	if err := page.Write(filepath.Join(stored, folder.ReportFile)); err != nil {
+		return nil, fmt.Errorf("the calibration is stored in %s, but not its report: %w", stored, err)
+	}
+	return &Result{c.Findings.Worst(), stored, c}, nil
 }
 
 // onBench closes the rig whatever becomes of work.

@@ -3,6 +3,7 @@ package stage
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -109,7 +110,7 @@ func (b *Board) Enter(state State) {
 		panic(fmt.Sprintf("stage: state %s cannot follow %s", state, now.State))
 	}
 	b.Update(func(p *Progress) { p.State = state })
-	b.Log.Info().Str("state", string(state)).Float64("angle_deg", now.Angle).Msg("entered")
+	b.Log.Info().Str("state", string(state)).Float64("angle_deg", math.Round(100*now.Angle)/100).Msg("entered")
 	if b.OnEnter != nil {
 		b.OnEnter(state)
 	}

@@ -186,7 +186,7 @@ func TestLogs(t *testing.T) {
 	want := []pose.Reading{{Time: 0.5, Rotation: pose.Angles{Yaw: 90}.Rotation()}, {Time: 0.52, Rotation: pose.Angles{Pitch: 30}.Rotation()}}
 	header := strings.Join(LogColumns, ",") + "\n"
 	for text, options := range map[string]LogOptions{
-		header + "0.5,90,0,0\n0.52,0,30,0\n": {},
+		header + "0.5,90,0,0\n0.52,0,30,0\n":                                  {},
 		"Roll;Pitch;Yaw (rad);Time [ms]\r\n0;0;-1,5708;500\r\n0;30;0;520\r\n": {Axes: "-yaw pitch roll"},
 		"t,x,y,z,w\n0.5,0,0,0.7071,0.7071\n0.52,0,-0.25882,0,0.96593\n":       {},
 	} {
@@ -197,8 +197,8 @@ func TestLogs(t *testing.T) {
 	}
 	for text, cause := range map[string]string{
 		"time,yaw,pitch\n0,0,0\n":         "roll_deg",
-		header + "1,0,0,0\n0,0,0,0\n":  "sort the rows",
-		header + "1766000000,0,0,0\n":  "first sample",
+		header + "1,0,0,0\n0,0,0,0\n":     "sort the rows",
+		header + "1766000000,0,0,0\n":     "first sample",
 		"time,qw,qx,qy,qz\n0,0,0,0,0.0\n": "unit quaternion",
 	} {
 		if _, err := readLogText(t, text, LogOptions{}); err == nil || !strings.Contains(err.Error(), cause) {

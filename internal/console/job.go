@@ -1,0 +1,143 @@
+package console
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"hrtfrig/capture"
+	"hrtfrig/session"
+	"hrtfrig/verdict"
+)
+
+// patience is how long a question waits before the rig is released.
+const patience = 20 * time.Minute
+
+// job is a session or a calibration. The console's lock guards it.
+type job struct {
+	// ID is a session's folder.
+	ID      string `json:"id"`
+	Kind    string `json:"kind"` // "session" or "calibration"
+	Running bool   `json:"running"`
+	Take    take   `json:"take"`
+	// Question waits for a confirmation that names its Step. Asked are those before it.
+	Question string   `json:"question,omitempty"`
+	Step     int      `json:"step"`
+	Asked    []string `json:"asked"`
+
+	Checkup  *session.Checkup `json:"checkup,omitempty"`
+	Progress session.Progress `json:"progress"`
+	Outcome  *outcome         `json:"outcome,omitempty"`
+
+	progress func() session.Progress
+	answered chan struct{}
+	cancel   func()
+}
+
+type outcome struct {
+	Verdict  verdict.Level    `json:"verdict"`
+	Findings verdict.Findings `json:"findings"`
+	// Stored is set if there is a report, and Responses if there is a SOFA file.
+	Stored    bool `json:"stored"`
+	Responses bool `json:"responses"`
+}
+
+func failure(err error) *outcome {
+	message := strings.ReplaceAll(err.Error(), context.Canceled.Error(), "stopped by the operator")
+	return &outcome{Verdict: verdict.Failed, Findings: verdict.Findings{verdict.Newf(verdict.Failed, session.CodeBrokenOff, "%s", message)}}
+}
+
+// begin runs work unless the rig is in use.
+func (c *Console) begin(w http.ResponseWriter, j *job, work func(context.Context) *outcome) error {
+	c.mu.Lock()
+	if c.job != nil && c.job.Running || c.ctx.Err() != nil {
+		c.mu.Unlock()
+		return refuse(http.StatusConflict, "the rig is in use; let that finish, or stop it")
+	}
+	ctx, cancel := context.WithCancel(c.ctx)
+	c.job, j.Running, j.Asked, j.cancel = j, true, []string{}, cancel
+	c.running.Go(func() {
+		var result *outcome
+		defer func() {
+			if cause := recover(); cause != nil {
+				result = failure(fmt.Errorf("%w: %v", capture.ErrPanic, cause))
+			}
+			cancel()
+			c.change(func() { j.Running, j.Outcome, j.Question = false, result, "" })
+		}()
+		result = work(ctx)
+	})
+	c.mu.Unlock()
+	return c.state(w, nil)
+}
+
+func (c *Console) change(edit func()) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	edit()
+}
+
+// ask waits until the operator has confirmed.
+func (c *Console) ask(ctx context.Context, j *job, question string) error {
+	answered := make(chan struct{})
+	c.change(func() { j.Question, j.Step, j.answered = question, j.Step+1, answered })
+	select {
+	case <-answered:
+		return ctx.Err()
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(patience):
+		return errors.New("nobody confirmed, so nothing was started")
+	}
+}
+
+// confirm names what it answers, so that a stale tab or a double click cannot start the next step.
+func (c *Console) confirm(w http.ResponseWriter, r *http.Request) error {
+	asked, err := request[struct {
+		ID   string `json:"id"`
+		Step int    `json:"step"`
+	}](r)
+	if err != nil {
+		return err
+	}
+	c.change(func() {
+		j := c.job
+		if j == nil || j.Question == "" || j.ID != asked.ID || j.Step != asked.Step {
+			err = refuse(http.StatusConflict, "that question is no longer open")
+			return
+		}
+		j.Asked, j.Question = append(j.Asked, j.Question), ""
+		close(j.answered)
+	})
+	if err != nil {
+		return err
+	}
+	return c.state(w, nil)
+}
+
+// stop needs no body, and succeeds whatever is going on.
+func (c *Console) stop(w http.ResponseWriter, _ *http.Request) error {
+	c.change(func() {
+		if c.job != nil {
+			c.job.cancel()
+		}
+	})
+	return c.state(w, nil)
+}
+
+// state is the running or the last job, or null. It is written from a copy, outside the lock.
+func (c *Console) state(w http.ResponseWriter, _ *http.Request) error {
+	var snapshot *job
+	c.change(func() {
+		if c.job != nil {
+			snapshot = new(*c.job)
+		}
+	})
+	if snapshot != nil && snapshot.progress != nil {
+		snapshot.Progress = snapshot.progress()
+	}
+	return answer(w, snapshot)
+}

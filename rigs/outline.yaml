@@ -1,0 +1,42 @@
+# A rig with an Outline ET250-3D, ET250R2-3D or ET50-3D.
+# docs/commissioning.md says how to bring it up, and docs/profile.md lists every key.
+format: 1
+name: outline
+
+audio:
+  device: My interface # as 'hrtfrig devices' lists it, or a part that fits only one
+  sample_rate: 48kHz
+  # A cable from a spare output to a spare input gives an exact latency:
+  # loopback_output: 16
+  # loopback_input: 4
+
+microphones:
+  left: {input: 1}     # add full_scale: 120dB, or calibrate with --calibrator, for limits.spl
+  right: {input: 2}
+
+loudspeakers:
+  - output: 1          # the run takes outputs 1 to 13
+    count: 13
+    elevation: -40deg  # up to 80deg
+    elevation_step: 10deg
+    distance: 1.5m     # from the centre of the head
+
+table:
+  driver: outline
+  address: 192.0.2.34  # replace it with the address that your table is set to
+  command_port: 6667   # some units take commands on 6668
+  position_port: 6668
+  local_port: 46667    # keep it: a second client can hang the table
+  reversed: false      # true if it counts up when turning clockwise, seen from above
+  revolution: 3m       # only for the plan: its speed cannot be set, and is measured
+
+excitation:
+  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  level: -30dB         # of each loudspeaker; start with the amplifiers turned down
+
+limits:                # no flag overrides these, and none replaces a wired emergency stop
+  level: -10dB         # all loudspeakers together
+  spl: 85dB
+  speed: 20deg/s
+  acceleration: 15deg/s2
+  travel: 450deg       # from zero, either way: what the cables allow

@@ -1,0 +1,43 @@
+# A rig with a table on a Pololu Tic, in the control mode Serial / I²C / USB.
+# docs/commissioning.md says how to bring it up, and docs/profile.md lists every key.
+format: 1
+name: tic
+
+audio:
+  device: My interface # as 'hrtfrig devices' lists it, or a part that fits only one
+  sample_rate: 48kHz
+  # A cable from a spare output to a spare input gives an exact latency:
+  # loopback_output: 16
+  # loopback_input: 4
+
+microphones:
+  left: {input: 1}     # add full_scale: 120dB, or calibrate with --calibrator, for limits.spl
+  right: {input: 2}
+
+loudspeakers:
+  - output: 1          # the run takes outputs 1 to 13
+    count: 13
+    elevation: -40deg  # up to 80deg
+    elevation_step: 10deg
+    distance: 1.5m     # from the centre of the head
+
+table:
+  driver: tic
+  port: /dev/ttyUSB0   # a USB-to-TTL adapter on its RX and TX
+  baud: 9600
+  steps_per_turn: 72000  # the motor's steps × microsteps × gear ratio
+  crc: false           # true if the Tic demands one on commands
+  homing: false        # true with a limit switch in reverse
+  reversed: false      # true if it counts up when turning clockwise, seen from above
+  revolution: 20s
+
+excitation:
+  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  level: -30dB         # of each loudspeaker; start with the amplifiers turned down
+
+limits:                # no flag overrides these, and none replaces a wired emergency stop
+  level: -10dB         # all loudspeakers together
+  spl: 85dB
+  speed: 20deg/s
+  acceleration: 15deg/s2
+  travel: 450deg       # from zero, either way: what the cables allow

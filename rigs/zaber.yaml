@@ -1,0 +1,41 @@
+# A rig with a Zaber rotary stage; check its load rating first.
+# docs/commissioning.md says how to bring it up, and docs/profile.md lists every key.
+format: 1
+name: zaber
+
+audio:
+  device: My interface # as 'hrtfrig devices' lists it, or a part that fits only one
+  sample_rate: 48kHz
+  # A cable from a spare output to a spare input gives an exact latency:
+  # loopback_output: 16
+  # loopback_input: 4
+
+microphones:
+  left: {input: 1}     # add full_scale: 120dB, or calibrate with --calibrator, for limits.spl
+  right: {input: 2}
+
+loudspeakers:
+  - output: 1          # the run takes outputs 1 to 13
+    count: 13
+    elevation: -40deg  # up to 80deg
+    elevation_step: 10deg
+    distance: 1.5m     # from the centre of the head
+
+table:
+  driver: zaber
+  port: /dev/ttyUSB0   # 'hrtfrig devices' lists the ports
+  axis: 1
+  homing: true         # a stage may refuse moves until it has been homed
+  reversed: false      # true if it counts up when turning clockwise, seen from above
+  revolution: 20s
+
+excitation:
+  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  level: -30dB         # of each loudspeaker; start with the amplifiers turned down
+
+limits:                # no flag overrides these, and none replaces a wired emergency stop
+  level: -10dB         # all loudspeakers together
+  spl: 85dB
+  speed: 20deg/s
+  acceleration: 15deg/s2
+  travel: 450deg       # from zero, either way: what the cables allow
