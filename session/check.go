@@ -150,9 +150,6 @@ func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (err error
 	if err != nil {
 		return err
 	}
-	if s.opened != nil {
-		s.opened(st.Bench)
-	}
 	checkup.Audio, st.CheckOptions = st.Bench.Stream.String(), s.programme.Check
 	known := len(checkup.Findings)
 	defer func() { st.Warn(checkup.Findings[known:]...) }()

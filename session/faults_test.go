@@ -60,11 +60,11 @@ func undergo(t *testing.T, p *rig.Profile, state State, looks int, strike func(*
 		return nil
 	}
 	o.stage.OnTick = append(o.stage.OnTick, look)
-	o.opened = func(b *bench.Bench) {
+	ctx = bench.WithObserver(ctx, func(b *bench.Bench) {
 		if o.Bench = b; state == stage.Check {
 			strike(o)
 		}
-	}
+	})
 	o.stage.OnEnter = func(entered State) {
 		if entered == state && state != stage.Check {
 			countdown = looks
@@ -153,10 +153,7 @@ func expectKept(t *testing.T, result *Result, seconds float64) {
 }
 
 func TestMishapsInTheTurnAreMendedOrJudged(t *testing.T) {
-	if testing.Short() {
-		t.Skip("adds nothing under the race detector")
-	}
-	t.Parallel()
+	skipIfShort(t)
 	p := calibrated(t, rigtest.Keys{"table": "{driver: simulated, revolution: 12s}"})
 	for name, c := range map[string]struct {
 		strike func(*ordeal)
@@ -192,10 +189,7 @@ func TestMishapsInTheTurnAreMendedOrJudged(t *testing.T) {
 }
 
 func TestHealthyRigsRaiseNoAlarm(t *testing.T) {
-	if testing.Short() {
-		t.Skip("adds nothing under the race detector")
-	}
-	t.Parallel()
+	skipIfShort(t)
 	for seed := range 8 {
 		p := rigtest.Profile(t, rigtest.Keys{"simulation": fmt.Sprintf("{seed: %d, peak_snr: %ddB}", seed, 72+4*seed)})
 		if result := measure(t, p); len(result.Findings) > 0 {

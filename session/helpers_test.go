@@ -77,3 +77,11 @@ func expectError(t testing.TB, err error, words string) {
 		t.Errorf("want an error with %q, got %v", words, err)
 	}
 }
+
+// skipIfShort is for a test that adds nothing under the race detector. It runs the others in parallel.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is too slow")
+	}
+	t.Parallel()
+}

@@ -55,10 +55,7 @@ func TestASessionGoesThroughItsStatesAndCanBeComputedAgainElsewhere(t *testing.T
 }
 
 func TestRigsOfEveryKindReturnTheHead(t *testing.T) {
-	if testing.Short() {
-		t.Skip("adds nothing under the race detector")
-	}
-	t.Parallel()
+	skipIfShort(t)
 	const turn = "revolution: 5s, pre_roll: 200ms"
 	for name, keys := range map[string]rigtest.Keys{
 		"clockwise, rippling, jittering": {"table": "{driver: simulated, direction: clockwise, simulated: {ripple: 5%, resolution: 0.1, jitter: 1ms}, revolution: 12s}"},
@@ -96,10 +93,7 @@ func TestRigsOfEveryKindReturnTheHead(t *testing.T) {
 }
 
 func TestKEMARComesBackInaudiblyChanged(t *testing.T) {
-	if testing.Short() {
-		t.Skip("adds nothing under the race detector")
-	}
-	t.Parallel()
+	skipIfShort(t)
 	// The published responses hold 11 ms of their own loudspeaker and room, which finishing would cut.
 	p := rigtest.Profile(t, rigtest.Keys{
 		"simulation": "{head: " + measured.KEMAR(t) + "}", "excitation": "{taps: 768}", "table": "{driver: simulated, revolution: 10s}",
@@ -136,14 +130,14 @@ func TestNothingMovesUnlessTheOperatorSaysSo(t *testing.T) {
 	t.Parallel()
 	s, declined := newSession(t, rigtest.Profile(t, nil)), errors.New("no")
 	var b *bench.Bench
-	s.opened = func(opened *bench.Bench) { b = opened }
+	ctx := bench.WithObserver(t.Context(), func(opened *bench.Bench) { b = opened })
 	s.options.Confirm = func(_ context.Context, c *Checkup) error {
 		if c.Sound.Prediction == nil || !c.Sound.Prediction.Inaudible {
 			t.Errorf("the forecast is %+v", c.Sound.Prediction)
 		}
 		return declined
 	}
-	if _, err := s.Measure(t.Context()); !errors.Is(err, declined) || b.SimulatedTable.TrueAngle(b.Stream.Now()) != 0 {
+	if _, err := s.Measure(ctx); !errors.Is(err, declined) || b.SimulatedTable.TrueAngle(b.Stream.Now()) != 0 {
 		t.Error(err)
 	}
 	_, err := newSession(t, rigtest.Profile(t, rigtest.Keys{"audio": "{device: x}"})).Measure(t.Context())

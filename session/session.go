@@ -16,7 +16,6 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
-	"hrtfrig/internal/bench"
 	"hrtfrig/internal/folder"
 	"hrtfrig/internal/method"
 	"hrtfrig/internal/stage"
@@ -65,8 +64,7 @@ type Session struct {
 	set       *hrir.Set // as it was written
 	resumed   *folder.Folder
 
-	// Tests inject faults through these.
-	opened   func(*bench.Bench)
+	// Tests inject the disk's faults through this.
 	wrapFile func(folder.File) folder.File
 }
 

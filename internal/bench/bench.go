@@ -72,7 +72,18 @@ func Open(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
 		disarm()
 		return b.release()
 	})
+	if observe, ok := ctx.Value(observerKey{}).(func(*Bench)); ok {
+		observe(b)
+	}
 	return b, nil
+}
+
+type observerKey struct{}
+
+// WithObserver has every bench that is opened under the context shown to observe before anything
+// plays, so that a test can wire it up, spoil it or watch it from outside.
+func WithObserver(ctx context.Context, observe func(*Bench)) context.Context {
+	return context.WithValue(ctx, observerKey{}, observe)
 }
 
 func (b *Bench) connect(ctx context.Context, p *rig.Profile, o Options, device capture.Device) (err error) {

@@ -24,8 +24,6 @@ type Options struct {
 	calibration.Options
 	// Realtime lets a simulation take as long as a real rig.
 	Realtime bool
-	// Opened, unless nil, is called before anything plays.
-	Opened func(*bench.Bench)
 }
 
 // Result is a calibration as it was stored.
@@ -48,9 +46,6 @@ func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
 	}
 	var c *calibration.Calibration
 	err = onBench(ctx, p, bench.Options{Simulate: o.Simulated, Realtime: o.Realtime, Occupant: sim.CentreMicrophones}, func(b *bench.Bench) (err error) {
-		if o.Opened != nil {
-			o.Opened(b)
-		}
 		c, err = calibration.Measure(ctx, b.Stream, p, o.Options)
 		return err
 	})

@@ -132,3 +132,31 @@ func (r Round) Arrival() float64 {
 	}
 	return dsp.Median(arrivals)
 }
+
+// Locate finds, to a third of a millisecond, how much later than a frame the first loudspeaker's
+// response lies, within reach samples. It looks for the pattern of the offsets in the energy.
+func (l Layout) Locate(recording identify.Recording, frame int64, reach int) (int, error) {
+	const longest = 10 // seconds of the round's end, whose last response tells one offset from the next
+	offsets := l.Offsets
+	for offsets[len(offsets)-1]-offsets[0] > int(longest*l.SampleRate) {
+		offsets = offsets[1:]
+	}
+	one, width := l, max(1, int(0.33e-3*l.SampleRate))
+	one.Offsets = []int{0}
+	long, err := NewCutter(one, offsets[len(offsets)-1]-offsets[0]+2*reach+4*width).Cut(recording, frame+int64(offsets[0]-reach-width))
+	if err != nil {
+		return 0, err
+	}
+	best, most := 0, 0.0
+	for shift := 0; shift <= 2*reach; shift += width {
+		score := 0.0
+		for _, offset := range offsets {
+			at := offset - offsets[0] + shift
+			score += math.Sqrt(dsp.Energy(long[0][0][at:at+3*width]) + dsp.Energy(long[0][1][at:at+3*width]))
+		}
+		if score > most {
+			best, most = shift-reach, score
+		}
+	}
+	return best, nil
+}

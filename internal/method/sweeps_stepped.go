@@ -11,7 +11,6 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/identify"
-	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/folder"
 	"hrtfrig/internal/mesm"
 	"hrtfrig/internal/stage"
@@ -33,6 +32,8 @@ type stop struct {
 	// Fault is what was wrong even with the best attempt.
 	Fault string `json:"fault,omitempty"`
 }
+
+func (s stop) wanted() bool { return s.Part == 0 || s.Fault != "" }
 
 // plannedStops lie in one turn of the table, in its direction.
 func plannedStops(p *rig.Profile) []stop {
@@ -66,7 +67,7 @@ func prepareStepped(p *rig.Profile, programme *Programme, details *sweepDetails,
 		plan.Sound += math.Abs(s.Azimuth-before)/speed + speed/float64(p.Limits.Acceleration)/2 + p.Sweeps.Settle.Seconds() + round
 		before = s.Azimuth
 	}
-	plan.Sound += round // the first stop is measured twice
+	plan.Sound += 2 * round // the first and the last stop are measured twice
 	plan.Directions, plan.Duration = len(details.Stops)*len(p.Loudspeakers), plan.Sound+checkTime.Seconds()+math.Abs(before)/speed
 	take := &steppedTake{details: details, source: programme.Source, total: plan.Sound}
 	programme.Record, programme.Resume = take.record, take.resume
@@ -92,13 +93,16 @@ func (t *steppedTake) resume(f *folder.Folder) error {
 	if err != nil || stored.Stops == nil {
 		return errors.Join(err, errors.New("only a stop-and-go session that has begun can be resumed; measure anew"))
 	}
+	if f.Manifest.State == folder.Recorded && !slices.ContainsFunc(stored.Stops, stop.wanted) {
+		return fmt.Errorf("%s is complete already; choose another --out to measure anew", f.Path)
+	}
 	t.details, t.source = stored, stored.Layout.Source()
 	return nil
 }
 
 func (t *steppedTake) record(ctx context.Context, s *stage.Stage) error {
 	stops := t.details.Stops
-	next := max(0, slices.IndexFunc(stops, func(s stop) bool { return s.Part == 0 || s.Fault != "" }))
+	next := max(0, slices.IndexFunc(stops, stop.wanted))
 	if err := startSweeps(s, t.details); err != nil {
 		return err
 	}
@@ -111,16 +115,23 @@ func (t *steppedTake) record(ctx context.Context, s *stage.Stage) error {
 	}
 	t.cutter, t.tails = mesm.NewCutter(t.details.Layout, s.Profile.Excitation.Taps), make([][]float64, len(s.Profile.Loudspeakers))
 	s.Listen(t.hear)
-	for i := next; i < len(stops); i++ {
-		if stops[i].Part != 0 && stops[i].Fault == "" {
+	for i, previous := next, -1; i < len(stops); i++ {
+		if !stops[i].wanted() {
 			continue
 		}
 		s.Update(func(p *stage.Progress) {
 			p.Done = float64(i) / float64(len(stops))
 			p.SecondsLeft = t.total * (1 - p.Done)
 		})
-		if err := t.visit(ctx, s, &stops[i]); err != nil {
+		slipped, err := t.visit(ctx, s, &stops[i], !slices.ContainsFunc(stops[i+1:], stop.wanted))
+		if err != nil {
 			return err
+		}
+		if slipped && previous >= 0 && stops[previous].Attempts <= s.Profile.Sweeps.Repeats+1 {
+			// The loss may have cut the end off the sweeps before, which would not show in them.
+			stops[previous].Part, i, previous = 0, previous-1, -1
+		} else {
+			previous = i
 		}
 		if err := errors.Join(t.details.store(s.Folder), s.Folder.Save()); err != nil {
 			return err
@@ -138,98 +149,40 @@ func (t *steppedTake) hear(first int64, block capture.Inputs) {
 	t.heard[0], t.heard[1] = append(t.heard[0], block.Ears[0]...), append(t.heard[1], block.Ears[1]...)
 }
 
-// visit keeps the quietest attempt. The first stop gets a second one, as there is nothing to hold it against.
-func (t *steppedTake) visit(ctx context.Context, s *stage.Stage, at *stop) error {
+// visit keeps the quietest attempt, and reports whether samples were lost ahead of the first. The
+// take's first stop gets a second attempt, as there is nothing to hold it against, and so does its
+// last, as nothing else would show a loss in it.
+func (t *steppedTake) visit(ctx context.Context, s *stage.Stage, at *stop, last bool) (slipped bool, err error) {
 	if err := s.GoTo(ctx, turntable.SourceAzimuth(at.Azimuth)); err != nil {
-		return err
+		return false, err
 	}
-	best, least := *at, math.Inf(1)
-	for attempt := 0; attempt <= s.Profile.Sweeps.Repeats && (attempt == 0 || best.Fault != "") || len(t.tails[0]) < 2; attempt++ {
-		if err := s.Wait(ctx, s.Profile.Sweeps.Settle); err != nil {
-			return err
-		}
-		frame, round, fault, err := t.attempt(ctx, s)
+	var made []attempt
+	best, least := attempt{fault: "nothing"}, 1
+	if last || len(t.tails[0]) == 0 {
+		least = 2
+	}
+	for len(made) < least || best.fault != "" && len(made) <= least+s.Profile.Sweeps.Repeats && s.Profile.Sweeps.Repeats > 0 {
+		a, err := t.attempt(ctx, s)
 		if err != nil {
-			return err
+			return false, err
 		}
-		worst := 0.0
-		for m, pair := range round {
-			tail := mesm.Tail(pair)
-			t.tails[m], worst = append(t.tails[m], tail), max(worst, tail)
-			// The median of two is no guide, but their lesser is.
-			if usual := slices.Sorted(slices.Values(t.tails[m]))[(len(t.tails[m])-1)/2]; mesm.Disturbed(tail, usual) {
-				fault = cmp.Or(fault, "a disturbance")
-			}
+		if a.fault != "" {
+			_ = s.Find(verdict.Newf(verdict.Good, "position-repeated", "An attempt at azimuth %g° was spoilt by %s.", wrapped(at.Azimuth), a.fault)) // a note fails nothing
 		}
-		if fault != "" {
-			worst++
-			s.Warn(verdict.Newf(verdict.Good, "position-repeated", "Azimuth %g° was spoilt by %s.", wrapped(at.Azimuth), fault))
+		if a.fault == lostSamples && made != nil {
+			made[len(made)-1].fault = lostSamples
 		}
-		if best.Attempts++; worst < least {
-			best.Part, best.Frame, best.Fault, least = s.Part, frame, fault, worst
+		slipped, made = slipped || made == nil && a.fault == lostSamples, append(made, a)
+		candidates := made
+		if last && len(made) > 1 {
+			candidates = made[:len(made)-1] // only these are known to have ended in step
 		}
+		best = slices.MinFunc(candidates, func(a, b attempt) int {
+			return cmp.Or(cmp.Compare(len(a.fault), len(b.fault)), cmp.Compare(a.tail, b.tail))
+		})
 	}
-	*at = best
-	return nil
+	at.Part, at.Frame, at.Fault, at.Attempts = s.Part, best.frame, best.fault, at.Attempts+len(made)
+	return slipped, nil
 }
 
 func wrapped(azimuth float64) float64 { return math.Mod(azimuth+720, 360) }
-
-func (t *steppedTake) attempt(ctx context.Context, s *stage.Stage) (frame int64, round mesm.Round, fault string, err error) {
-	t.mu.Lock()
-	t.heard = identify.Samples{}
-	t.mu.Unlock()
-	if frame, err = s.Play(ctx, t.source, playback.Cue{Length: int64(t.details.Layout.Span())}); err != nil {
-		return 0, nil, "", err
-	}
-	var heard identify.Samples
-	var first int64
-	err = s.Await(ctx, func(turntable.Status) bool {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		heard, first = t.heard, t.first
-		return first+heard.Frames() >= frame+t.cutter.Frames()
-	})
-	if err == nil {
-		round, err = t.cutter.Cut(heard, frame-first)
-	}
-	if err != nil {
-		return 0, nil, "", err
-	}
-	left, _ := dsp.Peak(heard[0])
-	if right, _ := dsp.Peak(heard[1]); !(max(left, right) < 0.99) {
-		fault = "clipping"
-	}
-	if outOfStep(round, s.Profile.Rate()) {
-		// Lost samples have changed the latency for good, so it is measured again.
-		fault, err = "lost samples", t.retime(s, heard, frame-first)
-	}
-	return frame, round, fault, err
-}
-
-// outOfStep reports responses that do not start where the latency puts them. A head that sits
-// 10 cm off the centre moves them by 0.3 ms.
-func outOfStep(round mesm.Round, rate float64) bool {
-	const tolerance = 0.55e-3 // s
-	var tails []float64
-	for _, pair := range round {
-		tails = append(tails, mesm.Tail(pair))
-	}
-	return math.Abs(round.Arrival()-float64(playback.Lead(rate, len(round[0][0])))) > tolerance*rate || dsp.Median(tails) > 0.15
-}
-
-// retime finds the last loudspeaker's response within half a spacing of where it should be, and
-// corrects the stage's latency. If that fails, so will the next attempt.
-func (t *steppedTake) retime(s *stage.Stage, heard identify.Samples, frame int64) error {
-	l, taps := t.details.Layout, s.Profile.Excitation.Taps
-	reach := int(0.1 * l.SampleRate)
-	if n := len(l.Offsets); n > 1 {
-		reach = min(reach, (l.Offsets[n-1]-l.Offsets[n-2])/2)
-	}
-	wide, err := mesm.NewCutter(l, 2*reach+taps).Cut(heard, frame-int64(reach))
-	if err != nil {
-		return err
-	}
-	s.CheckOptions.Arrival += math.Round(wide[len(wide)-1:].Arrival()) - float64(reach+playback.Lead(l.SampleRate, taps))
-	return nil
-}

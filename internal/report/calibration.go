@@ -177,7 +177,7 @@ func (c Calibration) figure(q quantity) figure {
 	addMarks(p, "passed", points(c.Calibration, func(l verdict.Level) bool { return l == verdict.Good }), blue, draw.CircleGlyph{})
 	addMarks(p, "did not pass", points(c.Calibration, func(l verdict.Level) bool { return l != verdict.Good }), vermilion, draw.PyramidGlyph{})
 	p.Y.Min, p.X.Tick.Marker = min(p.Y.Min, 0), c.numberTicks()
-	leaveRoom(p, 0.1, 0.28)
+	leaveRoom(p, 0.1, 0.36)
 	return newFigure(p, q.title, q.caption)
 }
 
@@ -194,7 +194,7 @@ func (c Calibration) table(part section) section {
 		}
 		figures := []string{
 			fmt.Sprintf("%.3f", l.Distance), fmt.Sprintf("%.1f", l.Level), fmt.Sprintf("%+.1f", l.Trim), map[int]string{1: "+", -1: "reversed"}[l.Polarity],
-			fmt.Sprintf("%.0f–%.0f", l.BandLow, l.BandHigh), fmt.Sprintf("%.0f", l.SNR), thd, fmt.Sprintf("%.1f", 1000*l.Decay), echo,
+			fmt.Sprintf("%.0f–%.0fk", l.BandLow, l.BandHigh/1000), fmt.Sprintf("%.0f", l.SNR), thd, fmt.Sprintf("%.1f", 1000*l.Decay), echo,
 		}
 		if l.Dead {
 			figures = slices.Repeat([]string{"–"}, len(figures))

@@ -40,7 +40,7 @@ type scale struct {
 
 func newPlot(x, y string) *plot.Plot {
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text, p.Legend.Top = x, y, true
+	p.X.Label.Text, p.Y.Label.Text, p.Legend.Top, p.Legend.Padding = x, y, true, 2
 	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
 		style.Font.Variant, style.Font.Size = "Sans", 10
 	}

@@ -10,13 +10,14 @@ import (
 	"hrtfrig/internal/sphere"
 )
 
-// The map of a Coverage has cells of cellSize degrees. Its rows run from the top down, and its columns
+// The map of a Coverage has cells centred on multiples of cellSize degrees. Its rows run from the top down, and its columns
 // from behind over the left, ahead and the right.
 const (
 	cellSize      = 5
 	Columns, Rows = 360 / cellSize, 180 / cellSize
 	// comfortable is the elevation in degrees that a neck reaches without strain.
 	comfortable = 45
+	stride      = 25 // degrees
 )
 
 // Coverage follows which directions the loudspeaker has passed, as the head sees it.
@@ -30,7 +31,7 @@ type Coverage struct {
 }
 
 func cellAngles(i int) (azimuth, elevation float64) {
-	return 180 - cellSize*(float64(i%Columns)+0.5), 90 - cellSize*(float64(i/Columns)+0.5)
+	return 180 - cellSize*float64(i%Columns), 90 - cellSize*float64(i/Columns)
 }
 
 // NewCoverage starts with nothing covered.
@@ -77,14 +78,18 @@ type View struct {
 	Advice string `json:"advice"`
 }
 
-// View also picks the next target: the nearest gap, those beyond a neck's comfort last.
+// View also picks the next target: a gap about one easy turn away at the same lean, and those
+// beyond a neck's comfort last.
 func (c *Coverage) View(goal float64) View {
 	v := View{Share: c.share, Goal: goal}
-	if c.target < 0 || c.covered[c.target] {
+	v.At[0], v.At[1] = sphere.Angles(c.last)
+	v.At[0] = math.Remainder(v.At[0], 360)
+	if c.target < 0 || c.covered[c.target] || sphere.Separation(c.last, c.cells[c.target]) > 2*stride {
 		least := math.Inf(1)
 		for i, cell := range c.cells {
 			_, elevation := cellAngles(i)
-			if cost := sphere.Separation(c.last, cell) + 30*max(0, math.Abs(elevation)-comfortable); !c.covered[i] && cost < least {
+			cost := math.Abs(sphere.Separation(c.last, cell)-stride) + 3*math.Abs(elevation-v.At[1]) + 30*max(0, math.Abs(elevation)-comfortable)
+			if !c.covered[i] && cost < least {
 				least, c.target = cost, i
 			}
 		}
@@ -98,8 +103,6 @@ func (c *Coverage) View(goal float64) View {
 		}
 		v.Map = append(v.Map, string(marks))
 	}
-	v.At[0], v.At[1] = sphere.Angles(c.last)
-	v.At[0] = math.Remainder(v.At[0], 360)
 	v.Target[0], v.Target[1] = cellAngles(c.target)
 	v.Advice = advice(v.At, v.Target)
 	return v

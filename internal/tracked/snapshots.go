@@ -95,7 +95,7 @@ func resting(start, last r3.Vec, long bool) float64 {
 func (t *Take) snapshots(ctx context.Context, lag float64) ([]*snapshot, error) {
 	spans := t.stretches(lag)
 	all := make([]*snapshot, len(spans))
-	return all, inParallel(ctx, len(spans), func() func(int) error {
+	err := inParallel(ctx, len(spans), func() func(int) error {
 		solvers := map[int]*solver{}
 		return func(i int) (err error) {
 			n := 64
@@ -109,6 +109,26 @@ func (t *Take) snapshots(ctx context.Context, lag float64) ([]*snapshot, error) 
 			return err
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
+	return undisturbed(all), nil
+}
+
+// undisturbed leaves out the snapshots that a cough has drowned, so that they cover nothing.
+func undisturbed(shots []*snapshot) []*snapshot {
+	const excess, harmless = 30, 3e-3
+	share := func(s *snapshot) float64 {
+		// The bass is left out, since a room's rumble comes and goes.
+		noise := floats.Sum(s.noise[0][2:]) + floats.Sum(s.noise[1][2:])
+		return noise / float64(bands-2) * float64(len(s.response[0])) / (dsp.Energy(s.response[0]) + dsp.Energy(s.response[1]))
+	}
+	var shares []float64
+	for _, s := range shots {
+		shares = append(shares, share(s))
+	}
+	limit := max(excess*dsp.Median(shares), harmless)
+	return slices.DeleteFunc(shots, func(s *snapshot) bool { return !(share(s) < limit) })
 }
 
 // solver is conjugate gradients with transforms of one length. Frame k of a stretch lies at Taps−1+k.

@@ -82,7 +82,7 @@ export function showGuide(p) {
   pen.clearRect(0, 0, width, height);
   view.map.forEach((row, r) => [...row].forEach((mark, c) => {
     pen.fillStyle = mark === "#" ? "#2b8fd0" : "#28343f";
-    pen.fillRect(x(180 - cell * (c + 1)) + 1, y(90 - cell * (r + 1)) + 1, x(cell - 180) - 2, y(cell - reach) - 2);
+    pen.fillRect(x(180 - cell * (c + 0.5)) + 1, y(90 - cell * (r + 0.5)) + 1, x(cell - 180) - 2, y(cell - reach) - 2);
   }));
   const circle = (at, radius) => { pen.beginPath(); pen.arc(x(at[0]), y(at[1]), radius, 0, 2 * Math.PI); };
   circle(view.target_deg, 26);
@@ -94,6 +94,9 @@ export function showGuide(p) {
   $("covered").textContent = `${Math.floor(100 * view.share)} of ${Math.round(100 * view.goal)} %`;
   fill("alerts", p.warnings, () => warnings(p));
 }
+
+// The page shows the verdict already.
+$("report").onload = () => $("report").contentDocument.querySelector("#verdict")?.remove();
 
 export function frame(id, address) {
   $(id).hidden = !address;
@@ -110,7 +113,7 @@ export function showResult({ id, take, outcome }) {
   Object.assign($("download"), { hidden: !outcome.responses, href: files + "hrir.sofa" });
   Object.assign($("open"), { hidden: !outcome.stored, href: files + "report.html" });
   $("listen").hidden = !outcome.responses;
-  frame("report", outcome.stored && files + "report.html#plots");
+  frame("report", outcome.stored && files + "report.html");
 }
 
 export function showSessions(sessions) {

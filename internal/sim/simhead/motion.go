@@ -75,7 +75,7 @@ func route(wandering bool, random *rand.Rand) (stops [][2]float64) {
 	if !wandering {
 		for row, sense := 0.0, 1.0; row <= 2*neck/step; row, sense = row+1, -sense {
 			for azimuth := -180.0; azimuth < 180; azimuth += step {
-				stops = append(stops, [2]float64{sense * (azimuth + step/2.0), row*step - neck})
+				stops = append(stops, [2]float64{sense * azimuth, row*step - neck})
 			}
 		}
 		return stops
