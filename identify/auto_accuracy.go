@@ -19,6 +19,7 @@ const (
 
 func (e *probeErrors) add(other probeErrors) {
 	e.signal, e.noise, e.aliasing = e.signal+other.signal, e.noise+other.noise, e.aliasing+other.aliasing
+	e.floor += other.floor
 }
 
 // share is in dB, and at most 0: nothing is known of a response that is all error.
@@ -26,7 +27,7 @@ func (e *probeErrors) share(energy float64) float64 {
 	return dsp.PowerDB(energy / (e.signal + e.noise + e.aliasing + math.SmallestNonzeroFloat32))
 }
 
-func (e *probeErrors) nmse() float64 { return e.share(e.noise + e.aliasing) }
+func (e *probeErrors) nmse() float64 { return e.share(e.noise + e.floor + e.aliasing) }
 
 // accuracy sums up the budget, and gives the grid's set its Errors.
 func (b *errorBudget) accuracy() *Accuracy {
@@ -64,6 +65,7 @@ func (b *errorBudget) accuracy() *Accuracy {
 		}
 	}
 	a.NMSE, a.Noise, a.Aliasing = whole.nmse(), whole.share(whole.noise), whole.share(whole.aliasing)
+	a.Floor = whole.share(whole.floor)
 	a.ERB, a.ILD = percentile95(erbs), percentile95(ilds)
 	return a
 }
@@ -81,8 +83,11 @@ func (b *errorBudget) meanSignal(m int) (energy float64) {
 
 func (b *errorBudget) findings(a *Accuracy) verdict.Findings {
 	cure := "turn more slowly, play louder or quieten the room"
-	if a.Aliasing > a.Noise {
+	switch max(a.Noise, a.Aliasing, a.Floor) {
+	case a.Aliasing:
 		cure = "turn more slowly, and see that the person keeps still and the angles are right"
+	case a.Floor:
+		cure = "play more softly against distortion, or lengthen the slot against echoes"
 	}
 	switch {
 	case a.NMSE > failedNMSE:

@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -33,6 +34,7 @@ type errorBudget struct {
 type slotBudget struct {
 	signal [][]float32 // by probe and bin
 	noise  []float64   // by bin, alike at all probes
+	floor  []float64   // likewise
 	// aliasing is by bin, as a mean over the probes; detail says how they share it.
 	aliasing []float64
 	detail   []float64
@@ -58,6 +60,7 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 	}
 	slot.noise = byBin(cellErrors)
 	floats.Scale(wienerExcess, slot.noise)
+	slot.floor = b.floorOf(parts, inside)
 
 	probed, cells := dsp.NewMatrix(probeCount, parts.Columns), make([]float32, frames.cells())
 	probed.SetProduct(b.probes, parts)
@@ -93,6 +96,33 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 	}
 }
 
+// floorOf is what survives the shrinkage in a slot's quietest frames, drawn out over all of it. No
+// head leaves that: it is the loudspeakers' harmonics or the room's echoes, which follow the turn as
+// a response does. The lowest bin is left out, where a woofer rings.
+func (b *errorBudget) floorOf(parts dsp.Matrix, inside []float64) []float64 {
+	const quietest = 3
+	frames := b.shrinker.frames
+	cells, floor := make([]float32, frames.cells()), make([]float64, frames.hop)
+	for term := range parts.Rows {
+		frames.addPower(cells, parts.Row(term))
+	}
+	var whole [][]float64
+	for i, share := range inside {
+		if share > 0.99 {
+			whole = append(whole, dsp.Converted[float64](cells[i*frames.hop+1:(i+1)*frames.hop]))
+		}
+	}
+	if float64(len(whole)*frames.hop) < 2*busyTime*b.grid.set.SampleRate {
+		return floor // the response fills the slot
+	}
+	slices.SortFunc(whole, func(a, b []float64) int { return cmp.Compare(floats.Sum(a), floats.Sum(b)) })
+	whole = whole[:max(1, min(quietest, len(whole)/3))]
+	for _, frame := range whole {
+		floats.AddScaled(floor[1:], float64(b.grid.set.Taps())/float64(frames.hop*len(whole)), frame)
+	}
+	return floor
+}
+
 // beyond is the error from the orders above the fit, over the energy of one of the top orders, if
 // each has decay times the energy of the last. An order that is left out counts once, and again if
 // the sampling folds it onto one that is kept.
@@ -104,20 +134,21 @@ func (b *errorBudget) beyond(decay float64) float64 {
 }
 
 // probeErrors are one loudspeaker's figures at one probe, for both ears together.
-type probeErrors struct{ signal, noise, aliasing, erb, ild float64 }
+type probeErrors struct{ signal, noise, floor, aliasing, erb, ild float64 }
 
 func (b *errorBudget) at(m, p int, bands []int, meanSignal float64) (e probeErrors) {
 	var ildVariance float64
 	for _, slot := range b.slots[m] {
 		errors, total, cross := make([]float64, len(slot.noise)), 0.0, 0.0
 		for k, signal := range slot.signal[p] {
-			errors[k] = slot.noise[k] + slot.aliasing[k]*slot.detail[p]
+			e.floor += slot.floor[k]
+			errors[k] = slot.noise[k] + slot.floor[k] + slot.aliasing[k]*slot.detail[p]
 			e.noise, e.aliasing = e.noise+slot.noise[k], e.aliasing+slot.aliasing[k]*slot.detail[p]
 			total, cross = total+float64(signal), cross+float64(signal)*errors[k]
 		}
 		e.signal += total
 		for _, k := range bands {
-			wrong := slot.noise[k] + aliasingInBands*slot.aliasing[k]*slot.detail[p]
+			wrong := slot.noise[k] + aliasingInBands*(slot.floor[k]+slot.aliasing[k]*slot.detail[p])
 			e.erb += levelError(wrong/(float64(slot.signal[p][k])+wrong+math.SmallestNonzeroFloat32)) / float64(len(bands))
 		}
 		ildVariance += cross / (total*total + math.SmallestNonzeroFloat32)

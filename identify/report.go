@@ -31,11 +31,13 @@ type Sector struct {
 
 // Accuracy is the error to be expected of a result.
 type Accuracy struct {
-	// NMSE is the error's energy over that of the responses, in dB. Noise and Aliasing are its
-	// parts: what a louder or longer take would lessen, and what only a slower one would.
+	// NMSE is the error's energy over that of the responses, in dB. Noise, Aliasing and Floor are
+	// its parts: what a louder or longer take would lessen, what only a slower one would, and what
+	// distortion and echoes spread over the slot.
 	NMSE     float64 `json:"nmse_db"`
 	Noise    float64 `json:"noise_db"`
 	Aliasing float64 `json:"aliasing_db"`
+	Floor    float64 `json:"floor_db"`
 	// ERB and ILD are the scores of those names: 95th percentiles over directions, in dB.
 	ERB float64 `json:"erb_db"`
 	ILD float64 `json:"ild_db"`

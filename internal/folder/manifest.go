@@ -159,7 +159,7 @@ func (m *Manifest) validate() error {
 		return fmt.Errorf("the turn lasts %g s", m.Turn.Revolution)
 	}
 	for name := range m.Files {
-		if !filepath.IsLocal(name) || filepath.Base(name) != name {
+		if !filepath.IsLocal(name) || filepath.Base(name) != name || name == "." {
 			return fmt.Errorf("the file %.80q lies outside the folder", name)
 		}
 	}

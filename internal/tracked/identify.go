@@ -130,7 +130,7 @@ func (f *field) accuracy(set *hrir.Set, estimates [][2]estimate) *identify.Accur
 	slices.Sort(ilds)
 	nmse, high := dsp.PowerDB(allWrong/(allPower+1e-300)), len(erbs)*95/100
 	return &identify.Accuracy{
-		NMSE: nmse, Noise: nmse, Aliasing: dsp.FloorDB, ERB: erbs[high], ILD: ilds[high],
+		NMSE: nmse, Noise: nmse, Aliasing: dsp.FloorDB, Floor: dsp.FloorDB, ERB: erbs[high], ILD: ilds[high],
 		Sectors: []identify.Sector{}, Loudspeakers: []identify.LoudspeakerAccuracy{{Loudspeaker: 1, NMSE: nmse, SectorNMSE: []float64{}}},
 	}
 }

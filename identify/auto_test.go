@@ -1,0 +1,118 @@
+package identify_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/measured"
+	"hrtfrig/internal/sim"
+	"hrtfrig/internal/trial"
+)
+
+func record(t *testing.T, c trial.Case) *trial.Trial {
+	recorded, err := c.Record()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return recorded
+}
+
+func outcome(t *testing.T, recorded *trial.Trial, o identify.Options) *trial.Outcome {
+	t.Helper()
+	result, err := recorded.Identify(t.Context(), o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// The sphere is cut at order 40, as the fit of spherical harmonics behind these targets was.
+func TestTheDefaultReachesItsTargetsAndKnowsItsError(t *testing.T) {
+	for name, c := range map[string]struct {
+		trial.Case
+		file      string
+		nmse, erb float64
+	}{
+		"90 dB":            {trial.Case{Loudspeakers: 39, Seconds: 20, PeakSNR: 90}, "FHK_HRIR_L2354.sofa", -48, 0.2},
+		"60 dB":            {trial.Case{Loudspeakers: 39, Seconds: 20, PeakSNR: 60}, "FHK_HRIR_L2354.sofa", -27, 1},
+		"not band-limited": {trial.Case{Loudspeakers: 39, Seconds: 20, PeakSNR: 60}, "ku100_circle360.sofa", -27, 1},
+		"rippling":         {trial.Case{Loudspeakers: 20, Seconds: 25, PeakSNR: 90, Ripple: 0.05}, "FHK_HRIR_L2354.sofa", -45, 1},
+		"coughs":           {trial.Case{Loudspeakers: 10, Seconds: 40, PeakSNR: 90, Coughs: []float64{0.2, 0.5, 0.77}}, "FHK_HRIR_L2354.sofa", -45, 1},
+		"distorted":        {trial.Case{Loudspeakers: 39, Seconds: 20, PeakSNR: 90, THD: 0.03}, "FHK_HRIR_L2354.sofa", -30, 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			head, err := trial.Head(measured.File(t, c.file))
+			if err != nil {
+				t.Fatal(err)
+			}
+			if c.Head, c.Seed = head, 11; name != "not band-limited" {
+				c.Head = head.BandLimited(40)
+			}
+			o := outcome(t, record(t, c.Case), identify.Options{})
+			if !o.Scores.Inaudible() || o.Scores.NMSE > c.nmse || o.Scores.ERB.P95 > c.erb || len(o.Report.Disturbances) != len(c.Coughs) {
+				t.Errorf("%v, with the disturbances %v", o.Scores, o.Report.Disturbances)
+			}
+			for i, d := range o.Report.Disturbances {
+				if math.Abs(d.Time-c.Coughs[i]*c.Seconds) > 0.03 || math.Abs(d.Duration-0.15) > 0.04 || math.Abs(d.Level-10) > 2 {
+					t.Errorf("cough %d is reported as %+v", i, d)
+				}
+			}
+			// A sector holds so little of the room's rumble that its own error scatters by a dB or two.
+			all := o.Misjudgements()
+			far := slices.DeleteFunc(slices.Clone(all), func(dB float64) bool { return math.Abs(dB) <= 3 })
+			if math.Abs(o.Report.Accuracy.NMSE-o.Scores.NMSE) > 3 || len(far) > len(all)/10 {
+				t.Errorf("it estimates %.1f dB for %.1f dB, and misjudges %d of %d sectors", o.Report.Accuracy.NMSE, o.Scores.NMSE, len(far), len(all))
+			}
+		})
+	}
+}
+
+func TestShrinkageBeatsPlainLeastSquaresAndTheForecastHolds(t *testing.T) {
+	t.Parallel()
+	recorded := record(t, trial.Case{Head: sim.AnalyticHead(trial.Rate), Loudspeakers: 8, Seconds: 8, PeakSNR: 65})
+	auto, plain := outcome(t, recorded, identify.Options{}), outcome(t, recorded, identify.Options{Method: "fourier"})
+	forecast := identify.Predict(identify.Conditions{SampleRate: trial.Rate, Loudspeakers: 8, Taps: 256, Revolution: 8, PeakSNR: 65})
+	if auto.Scores.NMSE > plain.Scores.NMSE-6 || math.Abs(forecast.NMSE-auto.Scores.NMSE) > 4 || math.Abs(dsp.AmplitudeDB(forecast.ERB/auto.Scores.ERB.P95)) > 4 {
+		t.Errorf("auto %v, plain %v, forecast %+v", auto.Scores, plain.Scores, forecast)
+	}
+}
+
+func TestATakeThatCannotGiveTheCircleSaysWhy(t *testing.T) {
+	t.Parallel()
+	c := trial.Case{Head: sim.AnalyticHead(trial.Rate), Loudspeakers: 4, Seconds: 6, PeakSNR: 90}
+	recorded := record(t, c)
+	whole := recorded.Take
+
+	recorded.Take.Masked = []identify.Span{{First: 48000, End: 72000}} // from 311° down to 281°
+	var gap *identify.GapError
+	if _, err := recorded.Identify(t.Context(), identify.Options{}); !errors.As(err, &gap) || math.Abs(gap.Gaps[0].From-281) > 3 || math.Abs(gap.Gaps[0].To-311) > 3 {
+		t.Errorf("a gap: %v", err)
+	}
+
+	recorded.Take = whole
+	recorded.Take.Usable = identify.Span{End: 144000}
+	if _, err := recorded.Identify(t.Context(), identify.Options{}); !errors.As(err, new(*identify.IncompleteTurnError)) {
+		t.Errorf("half a turn: %v", err)
+	}
+	if o := outcome(t, recorded, identify.Options{Partial: true}); o.Scores.NMSE > -35 || len(o.Set.Directions) > 4*37 || !o.Report.Findings.Has("partial") {
+		t.Errorf("%v in %d directions", o.Scores, len(o.Set.Directions))
+	}
+
+	c.Seconds = 0.6
+	var fast *identify.FastTurnError
+	if _, err := record(t, c).Identify(t.Context(), identify.Options{}); !errors.As(err, &fast) || fast.Shortest != 1.8 {
+		t.Errorf("a fast turn: %v", err)
+	}
+
+	recorded.Take = whole
+	recorded.Take.Excitation = slices.Clone(whole.Excitation)
+	slices.Reverse(recorded.Take.Excitation[:700])
+	if o := outcome(t, recorded, identify.Options{}); !o.Report.Findings.Has("inaccurate") {
+		t.Errorf("a wrong excitation gives %v without a doubt", o.Scores)
+	}
+}
