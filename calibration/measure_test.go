@@ -64,7 +64,7 @@ func TestAHealthyRigIsMeasuredRightAndRaisesNoAlarm(t *testing.T) {
 	t.Parallel()
 	var worst [3]float64
 	for seed := range 12 {
-		thd, snr := []float64{0.003, 0.01, 0.03}[seed%3], 75+15*(seed%2)
+		thd, snr := []float64{0.003, 0.01, 0.03}[seed%3], 95-10*(seed%3)+5*(seed%2) // the same margin for each
 		p := arc(t, fmt.Sprintf("seed: %d, peak_snr: %ddB, loudspeakers: {gain: 2dB, resonance: 6dB, misplacement: 2cm, thd: %g}, microphones: {resonance: 4dB}", seed, snr, thd),
 			rigtest.Keys{"audio": "{driver: simulated, loopback_output: 13, loopback_input: 3}", "calibration": "{sweep: 1s, response: 40ms}"})
 		c, truth := measure(t, p, calibration.Options{})

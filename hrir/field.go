@@ -56,7 +56,7 @@ type alignedField struct {
 func (f *Field) align() *alignedField {
 	a := &alignedField{Interpolator: sphere.NewInterpolator(f.grid), spectra: make([][2][]complex128, len(f.points))}
 	a.ears = [2]r3.Vec{f.earPosition(Left), f.earPosition(Right)}
-	a.late = ringDelays(f.set)
+	a.late = ringDelays(f.set, f.points, a.ears)
 	a.n = dsp.FastLength(f.set.Taps() + 32 + int(slices.Max(a.late)-slices.Min(a.late)) + int(2*max(r3.Norm(a.ears[Left]), r3.Norm(a.ears[Right]))))
 	inBlocks(len(f.points), func(first, end int) {
 		t := newTransform(a.n)

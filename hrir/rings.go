@@ -5,13 +5,16 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"hrtfrig/internal/dsp"
 )
 
 // ringDelays finds what each direction's ring of elevation arrives later than the typical one, in
-// samples. A loudspeaker that was set up anew for each ring leaves such steps, and interpolating
+// samples, beyond what the positions of the ears explain.
+// A loudspeaker that was set up anew for each ring leaves such steps, and interpolating
 // across them would comb-filter. All are 0 unless the set has rings, and steps between them.
-func ringDelays(set *Set) []float64 {
+func ringDelays(set *Set, points []r3.Vec, ears [2]r3.Vec) []float64 {
 	const (
 		leastPerRing = 12
 		sampled      = 36
@@ -31,7 +34,11 @@ func ringDelays(set *Set) []float64 {
 		var onsets []float64
 		for k, ring := 0, rings[elevation]; k < len(ring); k += 1 + len(ring)/sampled {
 			pair := set.Responses[ring[k]]
-			onsets = append(onsets, min(dsp.HalfPeakOnset(pair[Left]), dsp.HalfPeakOnset(pair[Right])))
+			nearer := Left
+			if points[ring[k]].Y < 0 {
+				nearer = Right
+			}
+			onsets = append(onsets, dsp.HalfPeakOnset(pair[nearer])+r3.Dot(ears[nearer], points[ring[k]]))
 		}
 		if arrivals = append(arrivals, dsp.Median(onsets)); r >= 2 {
 			steps = append(steps, math.Abs(arrivals[r]-2*arrivals[r-1]+arrivals[r-2]))

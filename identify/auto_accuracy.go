@@ -72,7 +72,10 @@ func (b *errorBudget) accuracy() *Accuracy {
 
 func (b *errorBudget) meanSignal(m int) (energy float64) {
 	for _, slot := range b.slots[m] {
-		for _, bins := range slot.signal {
+		for p, bins := range slot.signal {
+			if s := b.sampled.sector; s != nil && !s.holds(float64(p)*360/probeCount) {
+				continue
+			}
 			for _, v := range bins {
 				energy += float64(v) / probeCount
 			}

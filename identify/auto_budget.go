@@ -19,6 +19,8 @@ const (
 	wienerExcess = 0.76
 	// aliasingInBands is the share of aliasing that shows in a band's level, since much of it is a delay.
 	aliasingInBands = 0.25
+	// ownTail is the share of its energy that a measured head may leave as a floor by itself: −45 dB.
+	ownTail = 3e-5
 )
 
 // errorBudget gathers, for each loudspeaker and ear, what the error of the result is made of.
@@ -59,8 +61,6 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 		return bins
 	}
 	slot.noise = byBin(cellErrors)
-	floats.Scale(wienerExcess, slot.noise)
-	slot.floor = b.floorOf(parts, inside)
 
 	probed, cells := dsp.NewMatrix(probeCount, parts.Columns), make([]float32, frames.cells())
 	probed.SetProduct(b.probes, parts)
@@ -69,6 +69,13 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 		frames.addPower(cells, probed.Row(p))
 		slot.signal = append(slot.signal, dsp.Converted[float32](byBin(cells)))
 	}
+
+	if b.sampled.sector != nil { // its orders say nothing of the head
+		slot.floor, slot.aliasing, slot.detail = make([]float64, frames.hop), make([]float64, frames.hop), make([]float64, probeCount)
+		return
+	}
+	floats.Scale(wienerExcess, slot.noise)
+	slot.floor = b.floorOf(parts, inside)
 
 	// The shrunk series holds next to no noise, so what its top orders have is the head's.
 	band := 2 * min(topOrders, parts.Rows/4)
@@ -96,9 +103,9 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 	}
 }
 
-// floorOf is what survives the shrinkage in a slot's quietest frames, drawn out over all of it. No
-// head leaves that: it is the loudspeakers' harmonics or the room's echoes, which follow the turn as
-// a response does. The lowest bin is left out, where a woofer rings.
+// floorOf is what survives the shrinkage in a slot's quietest frames, drawn out over all of it,
+// beyond a head's own tail: the loudspeakers' harmonics or the room's echoes, which follow the turn
+// as a response does. The lowest bin is left out, where a woofer rings.
 func (b *errorBudget) floorOf(parts dsp.Matrix, inside []float64) []float64 {
 	const quietest = 3
 	frames := b.shrinker.frames
@@ -120,6 +127,8 @@ func (b *errorBudget) floorOf(parts dsp.Matrix, inside []float64) []float64 {
 	for _, frame := range whole {
 		floats.AddScaled(floor[1:], float64(b.grid.set.Taps())/float64(frames.hop*len(whole)), frame)
 	}
+	all := floats.Sum(dsp.Converted[float64](cells))
+	floats.Scale(max(0, 1-ownTail*all/(floats.Sum(floor)+math.SmallestNonzeroFloat32)), floor)
 	return floor
 }
 

@@ -2,6 +2,7 @@ package identify
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"hrtfrig/internal/dsp"
@@ -17,22 +18,14 @@ const (
 // disturbances joins the cells that were given less weight.
 func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
 	var disturbed Span
-	var energy, soundEnergy, soundFrames float64
-	for i, b := range t.blocks {
-		for row, weight := range b.weights {
-			if weight == 1 {
-				soundEnergy += float64(b.width) * float64(misfits[i][row].recorded[0]+misfits[i][row].recorded[1])
-				soundFrames += float64(b.width)
-			}
-		}
-	}
+	var energy float64
 	var found []Disturbance
 	finish := func() {
 		if frames := float64(disturbed.End - disturbed.First); frames > 0 {
 			found = append(found, Disturbance{
 				Time: float64(disturbed.First) / t.take.SampleRate, Duration: frames / t.take.SampleRate,
 				Azimuth: wrapDegrees(t.take.Azimuth(float64(disturbed.First) + frames/2)),
-				Level:   dsp.PowerDB(energy / frames / (soundEnergy / soundFrames)),
+				Level:   dsp.PowerDB(energy / frames / t.soundAround(disturbed, misfits)),
 			})
 		}
 	}
@@ -53,6 +46,22 @@ func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
 	}
 	finish()
 	return found
+}
+
+// soundAround is the power of the undisturbed periods on either side of a span.
+func (t *periodicTurn) soundAround(span Span, misfits [][]cellMisfit) float64 {
+	const reach = 3 // periods
+	energy, frames := math.SmallestNonzeroFloat32, math.SmallestNonzeroFloat32
+	first, last := int(span.First-t.first)/t.period, int(span.End-t.first)/t.period
+	for row := max(0, first-reach); row <= min(t.rows-1, last+reach); row++ {
+		for i, b := range t.blocks {
+			if b.weights[row] == 1 {
+				energy += float64(b.width) * float64(misfits[i][row].recorded[0]+misfits[i][row].recorded[1])
+				frames += float64(b.width)
+			}
+		}
+	}
+	return energy / frames
 }
 
 // disturbanceFindings only inform: what harm is left shows in the accuracy.

@@ -161,6 +161,18 @@ func (s *shrinker) blur(space *shrinkSpace, orders, bins int) {
 	}
 }
 
+// pass stands in for shrink where only a sector was sampled. The series is then free to swing in the
+// rest of the circle, and scaling its orders would draw that into the sector. leverage is the fit's
+// variance there for noise of variance 1.
+func (s *shrinker) pass(dst dsp.Matrix, space *shrinkSpace, m, ear int, leverage float64) (cellErrors []float32) {
+	s.analyse(space, m, ear)
+	s.series.cut(dst, ear, s.grid.firstTap(m))
+	for _, noise := range s.noise[ear] {
+		cellErrors = append(cellErrors, noise*float32(leverage))
+	}
+	return cellErrors
+}
+
 // shrink is a slotSource. It returns the error that is left in each cell, summed over the orders.
 func (s *shrinker) shrink(dst dsp.Matrix, space *shrinkSpace, m, ear int) (cellErrors []float32) {
 	if space.nearOf != m {

@@ -19,6 +19,8 @@ const (
 	usualShare = 0.9
 	// leastSector is the degrees that a partial result needs.
 	leastSector = 20
+	// ragged is the degrees left off either end of it, where the series has samples on one side only.
+	ragged = 4
 )
 
 // coverage says how densely the phases of a lattice sample the circle.
@@ -57,7 +59,7 @@ func surveyCoverage(take Take, l *lattice, path azimuthPath, order int, partial 
 	case holes == nil:
 		return c, nil
 	case partial && sector.width() >= leastSector:
-		c.sector = &sector
+		c.sector = &Sector{wrapDegrees(sector.From + ragged), wrapDegrees(sector.To - ragged)}
 		return c, nil
 	case partial:
 		return c, fmt.Errorf("the usable recording covers no %d° without a gap, too little even for a partial result: record the turn again", leastSector)

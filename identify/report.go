@@ -58,5 +58,5 @@ type Disturbance struct {
 	Time     float64 `json:"time_s"` // of its start, from the recording's first frame
 	Duration float64 `json:"duration_s"`
 	Azimuth  float64 `json:"azimuth_deg"` // Take.Azimuth at its middle, 0 to 360
-	Level    float64 `json:"level_db"`    // its power over that of the wanted sound
+	Level    float64 `json:"level_db"`    // its power over that of the wanted sound around it
 }

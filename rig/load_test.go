@@ -75,7 +75,7 @@ func TestFaultsAreNamedWithFileLineAndCure(t *testing.T) {
 		{"  revolution: 90s", "  revolution: 90s\n  revolution: 80s", "p.yaml:15", "line 14"},
 		{"simulated\n  revolution", "grbel\n  revolution", "p.yaml:13", "grbl"},
 		{"name:", "format: 2\nfuture:", "p.yaml:1", "newer hrtfrig"},
-		{"name: Saal ü", "name: " + strings.Repeat("[", 5000), "p.yaml", "nest"},
+		{"name: Saal ü", "name: " + strings.Repeat("[", 5000) + strings.Repeat("]", 5000), "p.yaml", "nest"},
 		{"name: Saal ü", "x-0: &a [1,1,1,1,1,1,1,1,1]\nx-1: &b [*a,*a,*a,*a,*a,*a,*a,*a]\nx-2: &c [*b,*b,*b,*b,*b,*b,*b,*b]\nx-3: &d [*c,*c,*c,*c,*c,*c,*c,*c]\n" +
 			"x-4: &e [*d,*d,*d,*d,*d,*d,*d,*d]\nx-5: &f [*e,*e,*e,*e,*e,*e,*e,*e]\nx-6: [*f,*f,*f,*f,*f,*f,*f,*f]", "p.yaml", "more than"},
 	} {

@@ -24,7 +24,7 @@ var analyticEars = [2]analyticEar{
 
 // AnalyticHead is a shadowing sphere with two pinna echoes, a concha and a shoulder for each ear.
 func AnalyticHead(rate float64) *Head {
-	h := &Head{rate: rate, centre: int(0.0007*rate) + sincReach, step: 2}
+	h := &Head{rate: rate, centre: int(0.0007*rate) + sincReach, step: 1}
 	h.taps = h.centre + int(0.0024*rate)
 	h.at = func(d hrir.Direction) hrir.Pair {
 		source := sphere.At(d.Azimuth, d.Elevation)

@@ -29,6 +29,7 @@ type mishaps struct {
 	rightGain      float64
 	coughLeft      int     // samples
 	coughDeviation float64 // 0 until its first block
+	power          float64 // of the sound of late
 	dead, panics   bool
 	random         *rand.Rand
 }
@@ -65,8 +66,11 @@ func (r *Rig) begin(m Mishap) {
 
 // spoil changes one block of the sound at the ears.
 func (s *mishaps) spoil(ears [2][]float64) {
+	const memory = 1 << 14 // samples, more than a sweep's period
+	n := float64(len(ears[0]))
+	s.power += min(1, n/memory) * ((dsp.Energy(ears[0])+dsp.Energy(ears[1]))/(2*n) - s.power)
 	if s.coughLeft > 0 && s.coughDeviation == 0 {
-		s.coughDeviation = math.Sqrt(dsp.Power(10)*(dsp.Energy(ears[0])+dsp.Energy(ears[1]))/float64(2*len(ears[0]))) + 1e-4
+		s.coughDeviation = math.Sqrt(dsp.Power(10)*s.power) + 1e-4
 	}
 	for k := range min(s.coughLeft, len(ears[0])) {
 		v := s.coughDeviation * s.random.NormFloat64()
