@@ -7,9 +7,9 @@ HRTFRIG := bin/hrtfrig
 
 # The PortAudio binding casts a number to a pointer, which the race detector's checkptr forbids.
 RACE := -race -gcflags='github.com/gordonklaus/portaudio=-d=checkptr=0'
-CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/folder
+CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/folder ./internal/tables ./internal/tracker ./internal/console
 
-.PHONY: build demo test acceptance bench lint build-packages test-packages
+.PHONY: build demo test acceptance bench reproduce dist lint build-packages test-packages
 
 build: build-packages
 	go build -ldflags '$(LDFLAGS)' -o $(HRTFRIG) ./cmd/hrtfrig
@@ -27,6 +27,12 @@ acceptance: test-packages
 
 bench: test-packages
 	go test -run '^$$' -bench . -benchtime 1x -timeout 60m -p 1 ./...
+
+reproduce: build-packages
+	go run ./internal/reproduce docs/accuracy.md
+
+dist: build
+	tools/package $(HRTFRIG) $(VERSION) dist
 
 lint: build-packages
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }

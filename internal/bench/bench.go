@@ -57,6 +57,9 @@ func Open(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
 	} else {
 		unlock, err = tables.Lock(p)
 		device = audio.NewDevice(p.Audio)
+		if wrap, ok := ctx.Value(wrapperKey{}).(func(capture.Device) capture.Device); ok {
+			device = wrap(device)
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -78,7 +81,16 @@ func Open(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
 	return b, nil
 }
 
-type observerKey struct{}
+type (
+	observerKey struct{}
+	wrapperKey  struct{}
+)
+
+// WithWrapper puts wrap round every real audio device that is opened under the context, so that a
+// benchmark can time its callbacks.
+func WithWrapper(ctx context.Context, wrap func(capture.Device) capture.Device) context.Context {
+	return context.WithValue(ctx, wrapperKey{}, wrap)
+}
 
 // WithObserver has every bench that is opened under the context shown to observe before anything
 // plays, so that a test can wire it up, spoil it or watch it from outside.
