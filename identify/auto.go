@@ -8,9 +8,11 @@ import (
 )
 
 const (
-	// finestOrder is tried when autoOrder leaves out more than the noise and negligibleAliasing.
+	// finestOrder is tried when autoOrder leaves out more than the noise and negligibleAliasing. A
+	// dense turn, for which that takes seconds, gets it only beyond inaudibleAliasing.
 	finestOrder        = 128
 	negligibleAliasing = -60 // dB
+	inaudibleAliasing  = -35
 	// largestSeries bounds terms·phases for finestOrder, and so the memory.
 	largestSeries = 6 << 20
 )
@@ -42,9 +44,13 @@ func identifyAuto(ctx context.Context, take Take, options Options) (*Result, err
 		return nil, err
 	}
 	finer := min(finestOrder, t.coverage.highestOrder(), largestSeries/t.period/2)
-	if options.Order == 0 && finer > t.order && report.Accuracy.Aliasing > max(negligibleAliasing, report.Accuracy.Noise) {
-		t.order = finer
-		if err := t.project(ctx, t.allBlocks()); err != nil {
+	tolerated := float64(negligibleAliasing)
+	if t.coverage.step < denseStep {
+		tolerated = inaudibleAliasing
+	}
+	if options.Order == 0 && finer > t.order && report.Accuracy.Aliasing > max(tolerated, report.Accuracy.Noise) {
+		t.order, t.beyondOrder = finer, 0
+		if err := t.project(ctx, t.allBlocks(), nil); err != nil {
 			return nil, err
 		}
 		if err := t.estimate(ctx, g, &report); err != nil {
@@ -126,6 +132,7 @@ func refine(ctx context.Context, s *series, sampled sampling, g *grid, report *R
 	if err != nil {
 		return err
 	}
+	budget.matchAliasing(sampled.beyondOrder)
 	report.Accuracy = budget.accuracy()
 	report.Findings = budget.findings(report.Accuracy)
 	return nil

@@ -142,6 +142,22 @@ func (b *errorBudget) beyond(decay float64) float64 {
 	return missing * (1 + math.Pow(decay, max(0, b.sampled.periods-2*order-1)))
 }
 
+// matchAliasing raises the extrapolated aliasing to the share of the energy that was measured, but
+// only so far: a hum in the room would pass for it too.
+func (b *errorBudget) matchAliasing(measured float64) {
+	const mostRise = 20
+	var signal, aliasing float64
+	for m, slots := range b.slots {
+		signal += b.meanSignal(m)
+		aliasing += floats.Sum(slots[0].aliasing) + floats.Sum(slots[1].aliasing)
+	}
+	rise := min(max(measured*signal/(aliasing+math.SmallestNonzeroFloat32), 1), mostRise)
+	for _, slots := range b.slots {
+		floats.Scale(rise, slots[0].aliasing)
+		floats.Scale(rise, slots[1].aliasing)
+	}
+}
+
 // probeErrors are one loudspeaker's figures at one probe, for both ears together.
 type probeErrors struct{ signal, noise, floor, aliasing, erb, ild float64 }
 

@@ -13,6 +13,8 @@ const (
 	// disturbancePause is the seconds of quiet that separate two disturbances.
 	disturbancePause  = 0.1
 	namedDisturbances = 5
+	// notable is the power, relative to the sound, from which one is reported. A head's finest detail stays below it.
+	notable = 0.1
 )
 
 // disturbances joins the cells that were given less weight.
@@ -21,7 +23,7 @@ func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
 	var energy float64
 	var found []Disturbance
 	finish := func() {
-		if frames := float64(disturbed.End - disturbed.First); frames > 0 {
+		if frames := float64(disturbed.End - disturbed.First); frames > 0 && energy/frames > notable*t.soundAround(disturbed, misfits) {
 			found = append(found, Disturbance{
 				Time: float64(disturbed.First) / t.take.SampleRate, Duration: frames / t.take.SampleRate,
 				Azimuth: wrapDegrees(t.take.Azimuth(float64(disturbed.First) + frames/2)),
@@ -55,7 +57,7 @@ func (t *periodicTurn) soundAround(span Span, misfits [][]cellMisfit) float64 {
 	first, last := int(span.First-t.first)/t.period, int(span.End-t.first)/t.period
 	for row := max(0, first-reach); row <= min(t.rows-1, last+reach); row++ {
 		for i, b := range t.blocks {
-			if b.weights[row] == 1 {
+			if b.weights[row] == 1 && misfits[i] != nil {
 				energy += float64(b.width) * float64(misfits[i][row].recorded[0]+misfits[i][row].recorded[1])
 				frames += float64(b.width)
 			}

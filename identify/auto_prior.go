@@ -38,13 +38,15 @@ type sampling struct {
 	// periods is the samples round the circle, above half of which orders fold back.
 	periods    float64
 	periodTime float64 // seconds
-	sector     *Sector // nil for the whole circle
+	// beyondOrder is periodicTurn's.
+	beyondOrder float64
+	sector      *Sector // nil for the whole circle
 }
 
 // solveWithPrior is plain least squares where the circle is sampled evenly. Across gaps it is
 // the likeliest series given the power found in each order.
 func (t *periodicTurn) solveWithPrior(ctx context.Context, s *series) (sampling, error) {
-	sampled := sampling{periods: 360 / t.coverage.step, periodTime: float64(t.period) / t.take.SampleRate, sector: t.coverage.sector}
+	sampled := sampling{periods: 360 / t.coverage.step, periodTime: float64(t.period) / t.take.SampleRate, sector: t.coverage.sector, beyondOrder: t.beyondOrder}
 	penalty := t.orderPenalty(t.order, 1e-6, 1e-4)
 	noise, leverage, err := t.solveAndPropagate(ctx, s, penalty)
 	if err != nil {

@@ -20,28 +20,40 @@ const (
 	// that it falls short of autoOrder.
 	faintestDisturbance = 5e-4
 	detailOrders        = 13
-	lightestWeight      = 1e-7
+	// Beyond manyPeriods a turn averages so much that louder disturbances do no harm either.
+	manyPeriods    = 100
+	lightestWeight = 1e-7
 	// mostSuspects bounds the cells whose leakage into others is reckoned with.
 	mostSuspects = 256
 )
 
 // projectRobustly sums the recording with weights that are the inverse of the residual's power
-// wherever that stands out. It returns the last misfit.
-func (t *periodicTurn) projectRobustly(ctx context.Context) ([][]cellMisfit, error) {
+// wherever that stands out. It returns the last misfit of each block that was held against its fit.
+func (t *periodicTurn) projectRobustly(ctx context.Context) (_ [][]cellMisfit, err error) {
 	order := min(t.order, int(screeningShare*180/t.coverage.step))
 	penalty := t.orderPenalty(order, 1e-6, 1e-3)
 	misfits := make([][]cellMisfit, len(t.blocks))
 	changed := t.allBlocks()
+	var screened [][]cellMisfit
 	for pass := 1; len(changed) > 0; pass++ {
-		if err := t.project(ctx, changed); err != nil {
+		if pass == 1 && t.coverage.step < denseStep {
+			screened, changed, err = t.projectAndScreen(ctx)
+		} else {
+			err = t.project(ctx, changed, nil)
+		}
+		if err != nil {
 			return nil, err
 		}
 		if err := t.measureMisfit(ctx, misfits, changed, penalty); err != nil {
 			return nil, err
 		}
 		changed = slices.DeleteFunc(changed, func(i int) bool {
-			return pass == mostScreenings || !t.blocks[i].reweigh(misfits[i], 2*order+1)
+			sound := screened != nil && t.blocks[i].quiet(screened[i])
+			return sound || pass == mostScreenings || !t.blocks[i].reweigh(misfits[i], 2*order+1)
 		})
+	}
+	if screened != nil {
+		t.beyondOrder = t.unfitted(screened, misfits)
 	}
 	return misfits, nil
 }
@@ -69,7 +81,7 @@ func (b *block) usualMisfit(cells []cellMisfit, order int) (median, limit [4]flo
 	var powers [4][]float64
 	var recorded []float64
 	for row := 0; row < len(cells); row += max(1, len(cells)/enough) {
-		if b.weights[row] > 0 {
+		if b.weights[row] > 0 && cells[row].recorded != [2]float32{} {
 			recorded = append(recorded, float64(cells[row].recorded[0]+cells[row].recorded[1])/2)
 			for j, power := range cells[row].standardised(b.weights[row]) {
 				powers[j] = append(powers[j], power)
@@ -82,6 +94,7 @@ func (b *block) usualMisfit(cells []cellMisfit, order int) (median, limit [4]flo
 	}
 	slices.Sort(recorded)
 	faintest := faintestDisturbance * math.Pow(10, float64(max(0, min(autoOrder-order, 2*detailOrders)))/detailOrders)
+	faintest *= max(1, float64(len(cells))/manyPeriods)
 	for j, sorted := range powers {
 		slices.Sort(sorted)
 		median[j] = max(sorted[n/2], lightestWeight*recorded[n/2])

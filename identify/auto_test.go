@@ -72,6 +72,21 @@ func TestTheDefaultReachesItsTargetsAndKnowsItsError(t *testing.T) {
 	}
 }
 
+// A dense turn is screened without a fit. It is the ear's detail, not a cough, that the order leaves out.
+func TestADenseTurnTellsCoughsFromDetail(t *testing.T) {
+	t.Parallel()
+	head, err := trial.Head(measured.File(t, "FHK_HRIR_L2354.sofa"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, coughs := range [][]float64{nil, {0.3, 0.6}} {
+		o := outcome(t, record(t, trial.Case{Head: head, Loudspeakers: 10, Seconds: 30, PeakSNR: 100, Coughs: coughs}), identify.Options{AzimuthStep: 1})
+		if len(o.Report.Disturbances) != len(coughs) || o.Scores.NMSE > -40 || math.Abs(o.Report.Accuracy.NMSE-o.Scores.NMSE) > 3 {
+			t.Errorf("%v for an estimate of %.1f dB, with the disturbances %v", o.Scores, o.Report.Accuracy.NMSE, o.Report.Disturbances)
+		}
+	}
+}
+
 func TestShrinkageBeatsPlainLeastSquaresAndTheForecastHolds(t *testing.T) {
 	t.Parallel()
 	recorded := record(t, trial.Case{Head: sim.AnalyticHead(trial.Rate), Loudspeakers: 8, Seconds: 8, PeakSNR: 65})

@@ -17,6 +17,8 @@ type periodicTurn struct {
 	path          azimuthPath
 	coverage      coverage
 	deconvolution *deconvolution
+	// beyondOrder is the share of the energy that the fit was seen to leave out; 0 if unknown.
+	beyondOrder float64
 }
 
 // newPeriodicTurn refuses a take that does not bear the order asked for, or any useful one.
@@ -93,7 +95,7 @@ func identifyFourier(ctx context.Context, take Take, options Options) (*Result, 
 	// The penalty only keeps the equations solvable in single precision.
 	penalty := t.orderPenalty(t.order, 1e-7, 1e-5)
 	s, misfits := t.newSeries(), make([][]cellMisfit, len(t.blocks))
-	if err := t.project(ctx, t.allBlocks()); err != nil {
+	if err := t.project(ctx, t.allBlocks(), nil); err != nil {
 		return nil, err
 	}
 	if err := t.measureMisfit(ctx, misfits, t.allBlocks(), penalty); err != nil {

@@ -32,13 +32,17 @@ func (f *fit) rowSign(row int) float32 {
 	return 1
 }
 
-// project reads the given blocks and sums them with their present weights.
-func (f *fit) project(ctx context.Context, blocks []int) error {
+// project reads the given blocks and sums them with their present weights. It screens their
+// cells too, unless screened is nil.
+func (f *fit) project(ctx context.Context, blocks []int, screened [][]cellMisfit) error {
 	bands := f.bands()
 	parts := make([]blockSums, len(f.blocks)*bands)
 	err := f.scan(ctx, f.recording, blocks, func() func(tile) {
-		space := dsp.NewMatrix(tileRows, f.terms())
+		space, mean := dsp.NewMatrix(tileRows, f.terms()), make([]float32, widestBlock)
 		return func(t tile) {
+			if screened != nil {
+				f.screenTile(screened[t.block], t, mean)
+			}
 			b, sums, basis := f.blocks[t.block], &parts[t.block*bands+t.band], space.Top(t.ears[0].Rows)
 			if sums.moments == nil {
 				*sums = blockSums{make(moments, f.terms()), newMatrixPair(f.terms(), b.paddedWidth())}

@@ -4,12 +4,21 @@ package dsp
 
 import "golang.org/x/sys/cpu"
 
-var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var (
+	hasVectors     = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	hasWideVectors = hasVectors && cpu.X86.HasAVX512F
+)
+
+// wideColumns is the width of addSixWideRows.
+const wideColumns = 4 * panelColumns
 
 // The strides of these kernels count elements.
 
 //go:noescape
 func addSixRows(c *float32, cStride int, a *float32, rowStride, columnStride int, b *float32, bStride, depth int)
+
+//go:noescape
+func addSixWideRows(c *float32, cStride int, a *float32, rowStride, columnStride int, b *float32, bStride, depth int)
 
 //go:noescape
 func addOneRow(c, a *float32, columnStride int, b *float32, bStride, depth int)
@@ -26,12 +35,20 @@ func addPanel(c Matrix, a factor, b Matrix) {
 	}
 	// The kernels check no bounds.
 	_, _, _ = c.Row(c.Rows-1), b.Row(b.Rows-1), a.data[(a.rows-1)*a.rowStride+(a.columns-1)*a.columnStride]
-	r := 0
-	for ; r+6 <= c.Rows; r += 6 {
-		addSixRows(&c.Data[r*c.Stride], c.Stride, &a.data[r*a.rowStride], a.rowStride, a.columnStride, &b.Data[0], b.Stride, b.Rows)
-	}
-	for ; r < c.Rows; r++ {
-		addOneRow(&c.Data[r*c.Stride], &a.data[r*a.rowStride], a.columnStride, &b.Data[0], b.Stride, b.Rows)
+	sixes := c.Rows - c.Rows%6
+	for at := 0; at < c.Columns; {
+		kernel, end := addSixRows, at+panelColumns
+		if hasWideVectors && at+wideColumns <= c.Columns {
+			kernel, end = addSixWideRows, at+wideColumns
+		}
+		for r := 0; r < sixes; r += 6 {
+			kernel(&c.Data[r*c.Stride+at], c.Stride, &a.data[r*a.rowStride], a.rowStride, a.columnStride, &b.Data[at], b.Stride, b.Rows)
+		}
+		for ; at < end; at += panelColumns {
+			for r := sixes; r < c.Rows; r++ {
+				addOneRow(&c.Data[r*c.Stride+at], &a.data[r*a.rowStride], a.columnStride, &b.Data[at], b.Stride, b.Rows)
+			}
+		}
 	}
 }
 

@@ -72,6 +72,82 @@ loop:
 	VZEROUPPER
 	RET
 
+// One element of a times the row of b in Z24 to Z27.
+#define ACCUMULATE_WIDE(element, spare, s0, s1, s2, s3) \
+	VBROADCASTSS element, spare; \
+	VFMADD231PS  Z24, spare, s0; \
+	VFMADD231PS  Z25, spare, s1; \
+	VFMADD231PS  Z26, spare, s2; \
+	VFMADD231PS  Z27, spare, s3
+
+#define ADD_AT(place, sum) \
+	VADDPS  place, sum, sum; \
+	VMOVUPS sum, place
+
+#define ADD_TO_WIDE_ROW(s0, s1, s2, s3) \
+	ADD_AT((DI), s0);    \
+	ADD_AT(64(DI), s1);  \
+	ADD_AT(128(DI), s2); \
+	ADD_AT(192(DI), s3); \
+	ADDQ R8, DI
+
+#define ZERO_WIDE(s0, s1, s2, s3) \
+	VPXORD s0, s0, s0; \
+	VPXORD s1, s1, s1; \
+	VPXORD s2, s2, s2; \
+	VPXORD s3, s3, s3
+
+// func addSixWideRows(c *float32, cStride int, a *float32, rowStride, columnStride int, b *float32, bStride, depth int)
+TEXT ·addSixWideRows(SB), NOSPLIT, $0-64
+	MOVQ c+0(FP), DI
+	MOVQ cStride+8(FP), R8
+	MOVQ a+16(FP), SI
+	MOVQ rowStride+24(FP), R9
+	MOVQ columnStride+32(FP), R10
+	MOVQ b+40(FP), BX
+	MOVQ bStride+48(FP), R11
+	MOVQ depth+56(FP), CX
+	SHLQ $2, R8
+	SHLQ $2, R9
+	SHLQ $2, R10
+	SHLQ $2, R11
+	LEAQ (SI)(R9*2), DX
+	ADDQ R9, DX         // the fourth row of a
+	ZERO_WIDE(Z0, Z1, Z2, Z3)
+	ZERO_WIDE(Z4, Z5, Z6, Z7)
+	ZERO_WIDE(Z8, Z9, Z10, Z11)
+	ZERO_WIDE(Z12, Z13, Z14, Z15)
+	ZERO_WIDE(Z16, Z17, Z18, Z19)
+	ZERO_WIDE(Z20, Z21, Z22, Z23)
+
+	PCALIGN $32
+
+loop:
+	VMOVUPS (BX), Z24
+	VMOVUPS 64(BX), Z25
+	VMOVUPS 128(BX), Z26
+	VMOVUPS 192(BX), Z27
+	ACCUMULATE_WIDE((SI), Z28, Z0, Z1, Z2, Z3)
+	ACCUMULATE_WIDE((SI)(R9*1), Z29, Z4, Z5, Z6, Z7)
+	ACCUMULATE_WIDE((SI)(R9*2), Z28, Z8, Z9, Z10, Z11)
+	ACCUMULATE_WIDE((DX), Z29, Z12, Z13, Z14, Z15)
+	ACCUMULATE_WIDE((DX)(R9*1), Z28, Z16, Z17, Z18, Z19)
+	ACCUMULATE_WIDE((DX)(R9*2), Z29, Z20, Z21, Z22, Z23)
+	ADDQ R10, SI
+	ADDQ R10, DX
+	ADDQ R11, BX
+	DECQ CX
+	JNZ  loop
+
+	ADD_TO_WIDE_ROW(Z0, Z1, Z2, Z3)
+	ADD_TO_WIDE_ROW(Z4, Z5, Z6, Z7)
+	ADD_TO_WIDE_ROW(Z8, Z9, Z10, Z11)
+	ADD_TO_WIDE_ROW(Z12, Z13, Z14, Z15)
+	ADD_TO_WIDE_ROW(Z16, Z17, Z18, Z19)
+	ADD_TO_WIDE_ROW(Z20, Z21, Z22, Z23)
+	VZEROUPPER
+	RET
+
 // func addOneRow(c, a *float32, columnStride int, b *float32, bStride, depth int)
 TEXT ·addOneRow(SB), NOSPLIT, $0-48
 	MOVQ c+0(FP), DI

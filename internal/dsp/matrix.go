@@ -60,7 +60,7 @@ type factor struct {
 	rows, columns, rowStride, columnStride int
 }
 
-// A panelKernel adds a·b to c, where b and c are panelColumns wide.
+// A panelKernel adds a·b to c, where b and c are a multiple of panelColumns wide.
 type panelKernel func(c Matrix, a factor, b Matrix)
 
 func (m Matrix) multiply(a factor, b Matrix, kernel panelKernel) {
@@ -71,9 +71,7 @@ func (m Matrix) multiply(a factor, b Matrix, kernel panelKernel) {
 		return
 	}
 	whole := m.Columns - m.Columns%panelColumns
-	for at := 0; at < whole; at += panelColumns {
-		kernel(m.Part(0, at, m.Rows, panelColumns), a, b.Part(0, at, b.Rows, panelColumns))
-	}
+	kernel(m.Part(0, 0, m.Rows, whole), a, b.Part(0, 0, b.Rows, whole))
 	if whole == m.Columns {
 		return
 	}
@@ -93,7 +91,7 @@ func (m Matrix) multiply(a factor, b Matrix, kernel panelKernel) {
 // addPanelPortably keeps eight sums in registers.
 func addPanelPortably(c Matrix, a factor, b Matrix) {
 	for r := range c.Rows {
-		for at := 0; at < panelColumns; at += 8 {
+		for at := 0; at < c.Columns; at += 8 {
 			var s0, s1, s2, s3, s4, s5, s6, s7 float32
 			i, j := r*a.rowStride, at
 			for range a.columns {

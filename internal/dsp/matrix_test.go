@@ -19,7 +19,7 @@ func wholeNumbers(rows, columns, seed int) (inner, outer Matrix) {
 func TestProductsAgreeWithTheDefinition(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := rapid.IntRange(1, 40)
-		rows, depth, columns := size.Draw(t, "rows"), size.Draw(t, "depth"), size.Draw(t, "columns")
+		rows, depth, columns := size.Draw(t, "rows"), size.Draw(t, "depth"), rapid.IntRange(1, 150).Draw(t, "columns")
 		a, _ := wholeNumbers(rows, depth, 1)
 		b, _ := wholeNumbers(depth, columns, 2)
 		want, wantOuter := wholeNumbers(rows, columns, 3)

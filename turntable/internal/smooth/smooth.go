@@ -64,7 +64,9 @@ func Fit(points []Point, noise Noise) []Knot {
 	}
 	best := scan(cost)
 	for round := range rounds {
-		best = descend(cost, best)
+		if round%2 == 1 || round == 0 { // the intensity moves little once the roughness takes it up
+			best = descend(cost, best)
+		}
 		_, variance := filter(nodes, math.Exp(best), noise.Least*noise.Least)
 		smoothBack(nodes, math.Exp(best), variance)
 		if round < rounds-1 {
