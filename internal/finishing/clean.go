@@ -76,10 +76,11 @@ type cleaner struct {
 	inverses  [2]*inverse // nil without a reference
 	window    float64     // seconds; 0 for none
 	crossover float64     // Hz; 0 for none
+	echo      float64     // seconds from the onset to the references' first echo, or more than any response lasts
 }
 
 func newCleaners(set *hrir.Set, references []hrir.Pair, o rig.Output, n, delay int) ([]*cleaner, error) {
-	plain := cleaner{window: o.Window.Seconds()}
+	plain := cleaner{window: o.Window.Seconds(), echo: 1e3}
 	if o.LowFrequency != nil {
 		plain.crossover = float64(*o.LowFrequency)
 	}
@@ -95,7 +96,7 @@ func newCleaners(set *hrir.Set, references []hrir.Pair, o rig.Output, n, delay i
 			if v == nil {
 				return nil, fmt.Errorf("the reference of loudspeaker %d is silent, so it cannot be divided out; calibrate again, or finish with --divide=false", m+1)
 			}
-			c.inverses[ear], c.window = v, min(c.window, v.echo-echoMargin)
+			c.inverses[ear], c.window, c.echo = v, min(c.window, v.echo-echoMargin), min(c.echo, v.echo-echoMargin)
 			if o.LowFrequency == nil {
 				c.crossover = max(c.crossover, v.corner)
 			}
@@ -119,7 +120,7 @@ func newSpace(n, taps int, rate float64) *space {
 	return &space{rate: rate, fft: dsp.NewFFT(n), time: make([]float64, n), bins: make([]complex128, n/2+1), window: make([]float64, taps)}
 }
 
-// apply returns the share of the pair's energy, above the bass, that the window took.
+// apply returns the share of the pair's energy, above the bass and before any echo, that the window took.
 func (c *cleaner) apply(pair hrir.Pair, s *space) (loss float64) {
 	for ear, h := range pair {
 		if v := c.inverses[ear]; v != nil {
@@ -137,7 +138,7 @@ func (c *cleaner) apply(pair hrir.Pair, s *space) (loss float64) {
 		if c.crossover > 0 {
 			s.bass.detrend(h[:end], onset, c.crossover, s.rate)
 		}
-		before += stepEnergy(h)
+		before += stepEnergy(h[:min(len(h), onset+int(c.echo*s.rate))])
 		for k, w := range s.window {
 			h[k] *= w
 		}

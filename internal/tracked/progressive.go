@@ -21,6 +21,8 @@ const (
 	stepDecrement       = 0.0005
 	// A new direction starts from a visited one within so many degrees.
 	neighbourly = 20
+	// harmlessAside degrees move the ITD by less than can be heard.
+	harmlessAside = 0.7
 )
 
 // adaptation is one direction's filter for one ear.
@@ -29,6 +31,7 @@ type adaptation struct {
 	reversed []float64 // the taps, last first
 	residual float64   // of the best block so far
 	best     []float64
+	aside    float64 // degrees from the direction to the head's in that block
 }
 
 // Progressive is Molina's activation-based NLMS: each block of frames adapts the filter of the
@@ -46,6 +49,7 @@ func Progressive(ctx context.Context, t Take, directions []hrir.Direction, block
 		return nil, err
 	}
 	var visited []int
+	var asides []float64
 	set := newSet(&t, directions)
 	for i := range directions {
 		for ear := range filters {
@@ -53,13 +57,18 @@ func Progressive(ctx context.Context, t Take, directions []hrir.Direction, block
 			slices.Reverse(set.Responses[i][ear])
 		}
 		if filters[0][i].best != nil && filters[1][i].best != nil {
-			visited = append(visited, i)
+			visited, asides = append(visited, i), append(asides, filters[0][i].aside)
 		}
 	}
 	if visited == nil {
 		return nil, ErrNothingCovered
 	}
-	return &identify.Result{Set: set.Subset(visited), Report: identify.Report{Method: "progressive", StepSize: firstStep, Findings: verdict.Findings{}}}, nil
+	findings := verdict.Findings{}
+	if aside := dsp.Median(asides); aside > harmlessAside {
+		findings = append(findings, verdict.Newf(verdict.Doubtful, "inaccurate",
+			"The head typically stood %.1f° beside the direction whose filter it adapted, which is audible. This method needs a head that rests on the grid; use --method auto.", aside))
+	}
+	return &identify.Result{Set: set.Subset(visited), Report: identify.Report{Method: "progressive", StepSize: firstStep, Findings: findings}}, nil
 }
 
 func (t *Take) adapt(ctx context.Context, ear int, filters []adaptation, points []r3.Vec, grid *sphere.Grid, block int) error {
@@ -86,7 +95,7 @@ func (t *Take) adapt(ctx context.Context, ear int, filters []adaptation, points 
 		}
 		t.played(x, first-int64(t.Taps-1))
 		if residual := f.hear(x, ears[ear]); residual < f.residual {
-			f.residual, f.best = residual, append(f.best[:0], f.reversed...)
+			f.residual, f.best, f.aside = residual, append(f.best[:0], f.reversed...), angle
 		}
 	}
 	return ctx.Err()
