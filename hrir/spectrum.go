@@ -84,6 +84,3 @@ func binEnergy(bins []complex128) float64 {
 	}
 	return sum / float64(last)
 }
-
-// rise goes smoothly from 0 at x ≤ 0 to 1 at x ≥ 1.
-func rise(x float64) float64 { return (1 - math.Cos(math.Pi*min(max(x, 0), 1))) / 2 }

@@ -123,10 +123,10 @@ func refine(ctx context.Context, s *series, sampled sampling, g *grid, report *R
 		space := shrinker.newSpace()
 		return func(dst dsp.Matrix, m, ear int) {
 			if sampled.sector != nil {
-				budget.record(space.parts, m, ear, shrinker.pass(dst, space, m, ear, float64(s.terms())/sampled.periods))
+				budget.record(dst, space.parts, m, ear, shrinker.pass(dst, space, m, ear, float64(s.terms())/sampled.periods))
 				return
 			}
-			budget.record(space.parts, m, ear, shrinker.shrink(dst, space, m, ear))
+			budget.record(dst, space.parts, m, ear, shrinker.shrink(dst, space, m, ear))
 		}
 	})
 	if err != nil {

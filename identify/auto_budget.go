@@ -1,7 +1,6 @@
 package identify
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -19,8 +18,10 @@ const (
 	wienerExcess = 0.76
 	// aliasingInBands is the share of aliasing that shows in a band's level, since much of it is a delay.
 	aliasingInBands = 0.25
-	// ownTail is the share of its energy that a measured head may leave as a floor by itself: −45 dB.
-	ownTail = 3e-5
+	// ownTail is the share of its energy that a measured head may leave as a floor by itself: −50 dB.
+	ownTail = 1e-5
+	// quietestBias is the mean of a floor of harmonics over its quietest stretch.
+	quietestBias = 2
 )
 
 // errorBudget gathers, for each loudspeaker and ear, what the error of the result is made of.
@@ -46,8 +47,8 @@ func newErrorBudget(s *shrinker, sampled sampling, g *grid) *errorBudget {
 	return &errorBudget{s, sampled, g, basisMatrix(probeAzimuths(), s.series.terms()), make([][2]slotBudget, len(g.loudspeakers))}
 }
 
-// record takes a slot whose shrunk cells are in parts. It may run beside other slots.
-func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32) {
+// record takes a slot whose shrunk series is in taps, and its cells in parts. It may run beside other slots.
+func (b *errorBudget) record(taps, parts dsp.Matrix, m, ear int, cellErrors []float32) {
 	frames, slot := b.shrinker.frames, &b.slots[m][ear]
 	inside := make([]float64, frames.count)
 	for i := range inside {
@@ -75,7 +76,11 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 		return
 	}
 	floats.Scale(wienerExcess, slot.noise)
-	slot.floor = b.floorOf(parts, inside)
+	slot.floor = make([]float64, frames.hop)
+	share := b.floorShare(taps) / probeCount
+	for _, bins := range slot.signal {
+		floats.AddScaled(slot.floor, share, dsp.Converted[float64](bins))
+	}
 
 	// The shrunk series holds next to no noise, so what its top orders have is the head's.
 	band := 2 * min(topOrders, parts.Rows/4)
@@ -103,33 +108,29 @@ func (b *errorBudget) record(parts dsp.Matrix, m, ear int, cellErrors []float32)
 	}
 }
 
-// floorOf is what survives the shrinkage in a slot's quietest frames, drawn out over all of it,
-// beyond a head's own tail: the loudspeakers' harmonics or the room's echoes, which follow the turn
-// as a response does. The lowest bin is left out, where a woofer rings.
-func (b *errorBudget) floorOf(parts dsp.Matrix, inside []float64) []float64 {
-	const quietest = 3
-	frames := b.shrinker.frames
-	cells, floor := make([]float32, frames.cells()), make([]float64, frames.hop)
-	for term := range parts.Rows {
-		frames.addPower(cells, parts.Row(term))
+// floorShare is the energy of a slot's quietest taps, drawn out over all of it, as a share of the
+// whole. A head's response has a silent stretch before its onset or after its end. The loudspeakers'
+// harmonics and a neighbour's echoes, which follow the turn as a response does, fill that too.
+// Differences are taken, which leaves out a woofer's tail.
+func (b *errorBudget) floorShare(slot dsp.Matrix) float64 {
+	const stretch = 6 // taps
+	taps := b.grid.set.Taps()
+	if float64(taps) < 2*busyTime*b.grid.set.SampleRate {
+		return 0 // the response fills the slot
 	}
-	var whole [][]float64
-	for i, share := range inside {
-		if share > 0.99 {
-			whole = append(whole, dsp.Converted[float64](cells[i*frames.hop+1:(i+1)*frames.hop]))
+	energies := make([]float64, taps-1)
+	for term := range slot.Rows {
+		row := slot.Row(term)[:taps]
+		for k := range energies {
+			step := row[k+1] - row[k]
+			energies[k] += float64(step * step)
 		}
 	}
-	if float64(len(whole)*frames.hop) < 2*busyTime*b.grid.set.SampleRate {
-		return floor // the response fills the slot
+	least := math.Inf(1)
+	for k := 0; k+stretch <= len(energies); k++ {
+		least = min(least, floats.Sum(energies[k:k+stretch]))
 	}
-	slices.SortFunc(whole, func(a, b []float64) int { return cmp.Compare(floats.Sum(a), floats.Sum(b)) })
-	whole = whole[:max(1, min(quietest, len(whole)/3))]
-	for _, frame := range whole {
-		floats.AddScaled(floor[1:], float64(b.grid.set.Taps())/float64(frames.hop*len(whole)), frame)
-	}
-	all := floats.Sum(dsp.Converted[float64](cells))
-	floats.Scale(max(0, 1-ownTail*all/(floats.Sum(floor)+math.SmallestNonzeroFloat32)), floor)
-	return floor
+	return quietestBias * max(0, least*float64(taps)/stretch/(floats.Sum(energies)+math.SmallestNonzeroFloat32)-ownTail)
 }
 
 // beyond is the error from the orders above the fit, over the energy of one of the top orders, if

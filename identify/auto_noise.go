@@ -11,8 +11,22 @@ import (
 // measureNoise finds one ear's noise in each cell, for an order whose factor is 1. Noise is alike
 // in all orders and frames, while a head has least in the highest orders and long after the onset.
 func (s *shrinker) measureNoise(ear int) []float32 {
+	orders := len(s.orderNoise)
+	noise := s.noiseFrom(ear, orders-max(1, orders/3))
+	// A person's torso echoes reach far into the slot and the orders. The very highest orders scatter
+	// more, so they count only where they hold clearly less.
+	if top := orders / 10; top*len(s.power) >= 50 {
+		for c, v := range s.noiseFrom(ear, orders-top) {
+			if v < noise[c]/2 {
+				noise[c] = v
+			}
+		}
+	}
+	return noise
+}
+
+func (s *shrinker) noiseFrom(ear, lowest int) []float32 {
 	hop, orders := s.frames.hop, len(s.orderNoise)
-	lowest := orders - max(1, orders/3)
 	mean := make([]float64, s.frames.cells())
 	for _, ears := range s.power {
 		for q := lowest; q < orders; q++ {

@@ -72,6 +72,19 @@ func TestTheDefaultReachesItsTargetsAndKnowsItsError(t *testing.T) {
 	}
 }
 
+// A person's response has echoes of the body all through the slot, which are no error.
+func TestAPersonsLongResponseRaisesNoDoubt(t *testing.T) {
+	t.Parallel()
+	head, err := trial.Head(measured.File(t, "hrtf_c_nh898.sofa"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	o := outcome(t, record(t, trial.Case{Head: head.BandLimited(40), Loudspeakers: 13, Seconds: 8, PeakSNR: 90}), identify.Options{})
+	if o.Scores.NMSE > -48 || o.Report.Accuracy.NMSE > -43 || len(o.Report.Findings) > 0 {
+		t.Errorf("%v for an estimate of %.1f dB: %v", o.Scores, o.Report.Accuracy.NMSE, o.Report.Findings)
+	}
+}
+
 // A dense turn is screened without a fit. It is the ear's detail, not a cough, that the order leaves out.
 func TestADenseTurnTellsCoughsFromDetail(t *testing.T) {
 	t.Parallel()

@@ -40,7 +40,8 @@ func (t *turn) rotationByStep(sights []glimpse) rotation {
 			differences[i] = 0
 			for ear, levels := range g.slots[m].colour {
 				for b, level := range levels {
-					differences[i] += math.Pow(level-g.slots[(m+1)%n].colour[ear][b], 2)
+					step := level - g.slots[(m+1)%n].colour[ear][b]
+					differences[i] += step * step
 				}
 			}
 		}

@@ -10,11 +10,12 @@ import (
 	"hrtfrig/internal/sphere"
 )
 
-// The map of a Coverage has cells centred on multiples of cellSize degrees. Its rows run from the top down, and its columns
-// from behind over the left, ahead and the right.
+// The map of a Coverage has cells centred on multiples of cellSize degrees. Its rows run from
+// the top down, and its columns from behind over the left, ahead and the right.
 const (
-	cellSize      = 5
-	Columns, Rows = 360 / cellSize, 180 / cellSize
+	cellSize = 5
+	Columns  = 360 / cellSize
+	Rows     = 180 / cellSize
 	// comfortable is the elevation in degrees that a neck reaches without strain.
 	comfortable = 45
 	stride      = 25 // degrees
