@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"time"
 
 	"hrtfrig/calibration"
@@ -180,6 +181,9 @@ func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (err error
 		return err
 	}
 	st.CheckOptions.Arrival, checkup.Sound = st.Check.Arrival, st.Check
+	if st.Bench.Simulated && st.Profile.Simulation.Head != "" { // a file's head may be stored at any level
+		st.Check.Findings = slices.DeleteFunc(st.Check.Findings, func(f verdict.Finding) bool { return f.Code == inspect.CodeLevelChanged })
+	}
 	checkup.add(st.Check.Findings...)
 	st.Update(func(p *Progress) { p.Levels, p.SecondsLeft = st.Check.Peak, checkup.Plan.Sound })
 	return nil
