@@ -46,7 +46,7 @@ func TestTheManualsCommandsExist(t *testing.T) {
 	texts := []string{}
 	for _, page := range append(append(pages, methods...), "../../README.md") {
 		text, _ := os.ReadFile(page)
-		texts = append(texts, string(text))
+		texts = append(texts, regexp.MustCompile("(?s)```.*?```|`[^`]*`").FindAllString(string(text), -1)...)
 	}
 	for _, cmd := range newRootCommand(&terminal{}).Commands() {
 		texts = append(texts, cmd.Example)
