@@ -1,3 +1,7 @@
+// The browser's driver takes a minute to compile, which once is enough.
+
+//go:build !race
+
 package console
 
 import (
