@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 )
 
@@ -102,7 +103,12 @@ func (d *Drive) refresh(ctx context.Context) (err error) {
 
 // distrustAfter marks the position as lost if the error means that the count may be wrong.
 func (d *Drive) distrustAfter(err error) {
-	for _, cause := range []error{ErrRebooted, ErrAlarm, ErrOverrun} {
+	causes := []error{ErrRebooted, ErrAlarm, ErrOverrun}
+	// A controller that restarts in silence between two readings looks like a table stuck at count 0.
+	if math.Abs(math.Remainder(d.reading, 360)) <= d.caps.Resolution/2 {
+		causes = append(causes, ErrStalled)
+	}
+	for _, cause := range causes {
 		if errors.Is(err, cause) && d.position.Lost == "" {
 			d.position.Lost = fmt.Sprintf("%v near %.1f°", cause, d.status.Angle)
 			_ = d.remember() // the caller is reporting a graver error, and an unended move is on record

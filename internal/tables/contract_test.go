@@ -103,6 +103,19 @@ var contract = map[string]func(b bench){
 			b.Errorf("the move: %v; the position: %v", err, b.CheckPosition())
 		}
 	},
+	"distrusts a restart that comes before the first reading": func(b bench) {
+		var restart sync.WaitGroup
+		restart.Go(func() {
+			for b.fake.Angle() < 0.2 && b.Context().Err() == nil {
+				time.Sleep(time.Millisecond)
+			}
+			b.fake.Reboot()
+		})
+		err := b.GoTo(b.Context(), 300, nil)
+		if restart.Wait(); err == nil || b.fake.Moving() || !errors.Is(b.CheckPosition(), turntable.ErrPositionLost) {
+			b.Errorf("the move: %v; the position: %v", err, b.CheckPosition())
+		}
+	},
 	"refuses to pass its travel": func(b bench) {
 		if err := b.GoTo(b.Context(), 451, nil); !errors.Is(err, turntable.ErrLimit) || b.fake.Angle() != 0 {
 			b.Errorf("at %g°: %v", b.fake.Angle(), err)
@@ -190,7 +203,7 @@ func TestTraps(t *testing.T) {
 }
 
 func TestAFreeRunningTableIsReckonedAndCannotBeStopped(t *testing.T) {
-	p := rigtest.Profile(t, rigtest.Keys{"audio": "{device: free-running-test}", "table": "{driver: free-running, revolution: 5s}"})
+	p := rigtest.Profile(t, rigtest.Keys{"audio": "{device: '" + t.TempDir() + "'}", "table": "{driver: free-running, revolution: 5s}"})
 	drive, release, err := Take(t.Context(), p, false)
 	if err != nil {
 		t.Fatal(err)
