@@ -24,6 +24,9 @@ type Options struct {
 	Only []int
 	// Prompt asks the technician to do something and waits until it is done.
 	Prompt func(ctx context.Context, instruction string) error
+	// SetCalibrator puts a simulated calibrator on a microphone, or takes it off. Without it a
+	// simulation uses none.
+	SetCalibrator func(ear int, on bool)
 	// Progress hears of each sweep that is finished.
 	Progress func(done, total int)
 	// Now dates the calibration; the present if zero.

@@ -34,15 +34,12 @@ func (c *Calibration) findSensitivities(ctx context.Context, s *sounder, correct
 		microphone := &c.Microphones[ear]
 		microphone.Corrected = stated.Correction != ""
 		switch {
-		case tone != nil && !c.Setup.Simulated && len(s.options.Only) == 0:
-			if err := s.prompt(ctx, "Put the calibrator on the %s microphone and switch it on at %g dB SPL.", earNames[ear], *tone); err != nil {
-				return err
-			}
-			in, err := s.exchange(ctx, nil, s.samples(1.5))
+		case tone != nil && (!c.Setup.Simulated || s.options.SetCalibrator != nil) && len(s.options.Only) == 0:
+			heard, err := s.hearCalibrator(ctx, ear, *tone)
 			if err != nil {
 				return err
 			}
-			amplitude, hz, err := measureTone(in.Ears[ear][s.samples(0.5):s.samples(1.5)], s.p.Rate())
+			amplitude, hz, err := measureTone(heard, s.p.Rate())
 			if err != nil {
 				return fmt.Errorf("the %s microphone, on input %d, %w", earNames[ear], stated.Input, err)
 			}
@@ -60,6 +57,22 @@ func (c *Calibration) findSensitivities(ctx context.Context, s *sounder, correct
 		}
 	}
 	return nil
+}
+
+// hearCalibrator gives a second of its settled tone.
+func (s *sounder) hearCalibrator(ctx context.Context, ear int, level rig.Decibels) ([]float32, error) {
+	if err := s.prompt(ctx, "Put the calibrator on the %s microphone and switch it on at %g dB SPL.", earNames[ear], level); err != nil {
+		return nil, err
+	}
+	if set := s.options.SetCalibrator; set != nil {
+		set(ear, true)
+		defer set(ear, false)
+	}
+	in, err := s.exchange(ctx, nil, s.samples(1.5))
+	if err != nil {
+		return nil, err
+	}
+	return in.Ears[ear][s.samples(0.5):s.samples(1.5)], nil
 }
 
 // measureTone finds a calibrator's tone. Its errors go on from the name of the microphone.

@@ -8,7 +8,7 @@ audio:
   sample_rate: 48kHz
   index_input: 3       # one pulse a turn from the table; leave it out if there is none
   # A cable from a spare output to a spare input gives an exact latency:
-  # loopback_output: 16
+  # loopback_output: 64
   # loopback_input: 4
 
 microphones:

@@ -7,7 +7,7 @@ audio:
   device: My interface # as 'hrtfrig devices' lists it, or a part that fits only one
   sample_rate: 48kHz
   # A cable from a spare output to a spare input gives an exact latency:
-  # loopback_output: 16
+  # loopback_output: 64
   # loopback_input: 4
 
 microphones:

@@ -46,6 +46,9 @@ func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
 	}
 	var c *calibration.Calibration
 	err = onBench(ctx, p, bench.Options{Simulate: o.Simulated, Realtime: o.Realtime, Occupant: sim.CentreMicrophones}, func(b *bench.Bench) (err error) {
+		if b.Simulated {
+			o.SetCalibrator = b.SimulatedRig.SetCalibrator
+		}
 		c, err = calibration.Measure(ctx, b.Stream, p, o.Options)
 		return err
 	})

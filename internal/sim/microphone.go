@@ -17,6 +17,8 @@ type Microphone struct {
 	random           *rand.Rand
 	noise            float64 // deviation before the shelf
 	scratch          []float64
+	// calibrator is the amplitude of its tone, and phase in radians where that has got to.
+	calibrator, phase, phaseStep float64
 }
 
 // Power is the squared gain at a share of the sample rate.
@@ -46,6 +48,19 @@ func newMicrophones(p *rig.Profile, head *Head, o Occupant, block int) [2]*Micro
 	return pair
 }
 
+// fullScaleSPL is the dB SPL of a sine that fills the range of a microphone whose Gain is 1.
+const fullScaleSPL = 120
+
+// SetCalibrator puts the profile's calibrator, which sounds at 1 kHz, on a microphone or takes it off.
+func (r *Rig) SetCalibrator(ear int, on bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	m := r.Microphones[ear]
+	if m.calibrator, m.phaseStep = 0, 2*math.Pi*1000/r.rate; on {
+		m.calibrator = dsp.Amplitude(float64(*r.profile.Calibration.Calibrator) - fullScaleSPL)
+	}
+}
+
 func roomShelf(rate float64) biquad { return lowShelf(1000, 35, rate) }
 
 // noiseDeviation gives a peak SNR in dB. A sweep of n samples and amplitude A over the band
@@ -69,6 +84,10 @@ func (m *Microphone) record(dst []float32, sound []float64, fullScale float64) {
 	m.shelf.filter(m.scratch)
 	for k, v := range sound {
 		m.scratch[k] += v
+	}
+	for k := 0; m.calibrator > 0 && k < len(m.scratch); k++ {
+		m.phase += m.phaseStep
+		m.scratch[k] = m.calibrator * math.Sin(m.phase) // it seals the room out
 	}
 	m.resonance.filter(m.scratch)
 	for k, v := range m.scratch {
