@@ -39,7 +39,10 @@ func TestAcceptanceOfUrbanietzAndEnznersTurn(t *testing.T) {
 		limit      float64
 	}{
 		{"toeplitz", 0, -50.5}, {"conjugate", 0, -50.5}, {"descent", 0, -50.5}, {"taylor", 0, -50.5},
-		{"descent", 3, -50}, {"taylor", 1, -35}, {"taylor", 2, -49}, {"taylor", 3, -50.5},
+		// A series cut after the power n leaves the moment 2n+2 of D⁻¹R − I. With ρ = unknowns/samples,
+		// −21.2 dB, those are at most a Gaussian's 3ρ² and 15ρ³. Noise adds to that, and the
+		// sub-Toeplitz form about −59 dB. Three steps of descent reach the power 2.
+		{"taylor", 1, -37.3}, {"taylor", 2, -48.1}, {"descent", 3, -48.5},
 	} {
 		result := identifyOrFail(t, take, Options{Method: c.method, Order: 39, Iterations: c.iterations, AzimuthStep: finestAzimuthStep})
 		esr := cleanESR(take, clean, result.Set)

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	defaultTaylorTerms = 2 // the paper's choice
+	defaultTaylorTerms = 4 // the paper's 2 leave about as much error as its noise does
 	defaultIterations  = 200
 	// An iteration is done when what it could still gain is this share of the error that noise
 	// causes, or this share of the recording, which is the rounding of a float32.
