@@ -188,6 +188,33 @@ func TestMishapsInTheTurnAreMendedOrJudged(t *testing.T) {
 	}
 }
 
+// A slip between the latency's measurement and the turn would move every response in its slot.
+func TestDropoutsOutsideTheTurnLeaveNoWrongFile(t *testing.T) {
+	skipIfShort(t)
+	p := calibrated(t, nil)
+	for _, state := range []State{stage.Check, stage.Confirm, stage.Home, stage.RunUp, stage.RunDown, stage.Return} {
+		for _, mishap := range []sim.Mishap{sim.LostBuffer, sim.RepeatedBuffer} {
+			for _, looks := range []int{0, 12} {
+				if looks > 0 && (state == stage.Check || state == stage.Confirm) {
+					continue
+				}
+				t.Run(fmt.Sprint(mishap, " in ", state, looks), func(t *testing.T) {
+					t.Parallel()
+					_, result, err := undergo(t, p, state, looks, func(o *ordeal) {
+						o.SimulatedRig.Inject(mishap)
+						o.diskDelay = 100 * time.Microsecond
+					})
+					if t.Log(result.Verdict, result.Findings); result.Verdict != verdict.Failed || result.SOFA != "" {
+						if expectSound(t, p, result, -30); err != nil {
+							t.Error(err)
+						}
+					}
+				})
+			}
+		}
+	}
+}
+
 func TestHealthyRigsRaiseNoAlarm(t *testing.T) {
 	skipIfShort(t)
 	for seed := range 8 {
