@@ -68,7 +68,7 @@ func TestProfilesAsPeopleSaveThem(t *testing.T) {
 
 func TestFaultsAreNamedWithFileLineAndCure(t *testing.T) {
 	for _, c := range [][4]string{
-		{"revolution", "revoluiton", "p.yaml:14", "revolution"},
+		{"revolution", "revolutlon", "p.yaml:14", "revolution"},
 		{"90s", "5s", "p.yaml:14", "at least 18 s"},
 		{"90s", "90 kg", "p.yaml:14", "kg"},
 		{"1.5m\n  - output: 2", "1.5m\n  - output: 1", "p.yaml:9", "give each its own"},
