@@ -71,4 +71,9 @@ func TestAWholeSessionThroughPortAudioAndGrbl(t *testing.T) {
 	if got.code != exitFailed || !strings.Contains(got.out, "stopped calling back") || fake.Moving() || err != nil || f.Manifest.Frames < 48000 {
 		t.Errorf("with the server dead: %+v, %v", got, err)
 	}
+	// A console would still be running now. Whether the stream hangs is PortAudio's affair.
+	hangs := strings.Contains(got.out+got.log, "does not close")
+	if got := hrtfrig(t.Context(), "check", "--rig", profile); got.code == exitGood || hangs && !strings.Contains(got.out+got.log, "restart hrtfrig") {
+		t.Errorf("afterwards: %+v", got)
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/gordonklaus/portaudio"
@@ -14,6 +15,9 @@ import (
 
 // closeTime bounds Close: once a sound server has died, PortAudio's Stop never returns.
 const closeTime = 5 * time.Second
+
+// hung counts the streams that are stuck in closing. PortAudio keeps its dead connection while there is one.
+var hung atomic.Int32
 
 // Device is the PortAudio interface that a profile names.
 type Device struct {
@@ -28,6 +32,9 @@ func (d *Device) String() string { return fmt.Sprintf("audio device %q", d.setti
 
 // Start implements capture.Device.
 func (d *Device) Start(format capture.Format, callback capture.Callback) (err error) {
+	if hung.Load() > 0 {
+		return fmt.Errorf("%s cannot be opened, since an earlier stream hangs on a lost device: restore that, then restart hrtfrig", d)
+	}
 	apis, err := initialise()
 	if err != nil {
 		return err
@@ -96,7 +103,12 @@ func (d *Device) Close() error {
 	}
 	d.stream = nil
 	done := make(chan error, 1)
-	go func() { done <- errors.Join(stream.Stop(), stream.Close(), portaudio.Terminate()) }()
+	hung.Add(1)
+	go func() {
+		err := errors.Join(stream.Stop(), stream.Close(), portaudio.Terminate())
+		hung.Add(-1)
+		done <- err
+	}()
 	select {
 	case err := <-done:
 		if err != nil {
