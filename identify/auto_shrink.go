@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 )
 
 // The power of a cell is judged by a near neighbourhood where that clearly holds more than noise,
@@ -62,7 +63,7 @@ func newShrinker(ctx context.Context, long *series, orderNoise []float64, g *gri
 		series: long, grid: g, frames: newSlotFrames(g.set.SampleRate, g.set.Taps()), orderNoise: orderNoise,
 		power: make([][2]dsp.Matrix, len(g.loudspeakers)), neighbours: neighboursInElevation(g.loudspeakers),
 	}
-	err := inParallel(ctx, 2*len(s.power), func() func(int) error {
+	err := parallel.Do(ctx, 2*len(s.power), func() func(int) error {
 		space := s.newSpace()
 		return func(job int) error {
 			m, ear := job/2, job%2

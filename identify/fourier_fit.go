@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 )
 
 // fit is the weighted least squares of a Fourier series in azimuth to each phase of a lattice.
@@ -93,7 +94,7 @@ func (s *blockSums) add(other blockSums) {
 // block's factored equations to an inspector for each goroutine, unless newInspector is nil.
 func (f *fit) solve(ctx context.Context, s *series, penalty []float64, newInspector func() func(block int, root dsp.Matrix)) error {
 	terms := 2*len(penalty) - 1
-	return inParallel(ctx, len(f.blocks), func() func(int) error {
+	return parallel.Do(ctx, len(f.blocks), func() func(int) error {
 		solver, space := newNormalSolver(terms), newMatrixPair(terms, widestBlock)
 		inspect := func(int, dsp.Matrix) {}
 		if newInspector != nil {

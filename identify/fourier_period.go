@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 )
 
 // weakestBin is the power, relative to the mean, below which a bin of the excitation is no longer
@@ -41,7 +42,7 @@ func binPower(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
 
 // apply deconvolves every row in place.
 func (d *deconvolution) apply(ctx context.Context, s *series) error {
-	return inParallel(ctx, 2*s.terms(), func() func(int) error {
+	return parallel.Do(ctx, 2*s.terms(), func() func(int) error {
 		filter := d.newFilter()
 		return func(job int) error {
 			row := s.ears[job%2].Row(job / 2)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 )
 
 // cellMisfit is what a fit leaves of one cell: mean squares, for each ear.
@@ -25,7 +26,7 @@ type blockModel struct {
 func (f *fit) models(ctx context.Context, blocks []int, penalty []float64) ([]blockModel, error) {
 	terms := 2*len(penalty) - 1
 	models := make([]blockModel, len(f.blocks))
-	return models, inParallel(ctx, len(blocks), func() func(int) error {
+	return models, parallel.Do(ctx, len(blocks), func() func(int) error {
 		solver, scratch := newNormalSolver(terms), dsp.NewMatrix(terms, widestBlock)
 		return func(job int) error {
 			i := blocks[job]

@@ -5,6 +5,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 )
 
 // series is a Fourier series in Take.Azimuth for each ear: a row for each term of realBasis, and
@@ -42,7 +43,7 @@ type slotSource func(dst dsp.Matrix, m, ear int)
 // evaluate fills the grid from a source for each goroutine.
 func (g *grid) evaluate(ctx context.Context, terms int, newSource func() slotSource) error {
 	taps := g.set.Taps()
-	return inParallel(ctx, len(g.loudspeakers), func() func(int) error {
+	return parallel.Do(ctx, len(g.loudspeakers), func() func(int) error {
 		source, slot, responses := newSource(), dsp.NewMatrix(terms, padded(taps)), dsp.NewMatrix(len(g.azimuths), padded(taps))
 		azimuths := make([]float64, len(g.azimuths))
 		return func(m int) error {

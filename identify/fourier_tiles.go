@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 )
 
 // The recording is read in tiles that fit the processor's cache.
@@ -53,7 +54,7 @@ func (l *lattice) allBlocks() []int {
 // scan streams the given blocks through a visitor for each goroutine.
 func (l *lattice) scan(ctx context.Context, recording Recording, blocks []int, newVisitor func() func(tile)) error {
 	stripes, bands := l.stripes(blocks), l.bands()
-	return inParallel(ctx, len(stripes)*bands, func() func(int) error {
+	return parallel.Do(ctx, len(stripes)*bands, func() func(int) error {
 		visit, columns := newVisitor(), min(l.period, tilePhases)+vectorWidth
 		buffers := [2]dsp.Matrix{dsp.NewMatrix(tileRows, columns), dsp.NewMatrix(tileRows, columns)}
 		return func(job int) error {

@@ -10,6 +10,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 )
 
 // Snapshot is a response that was measured at one azimuth of a turn, as by a sweep.
@@ -57,7 +58,7 @@ func FromSnapshots(ctx context.Context, in Snapshots, options Options) (*Result,
 		// It bridges a sweep that is missing, and changes the others by less than −60 dB.
 		penalty[q], sampled.noise[q] = sampled.periods*1e-6*math.Pow(1e3, min(1, float64(q)/autoOrder)), float64(min(q+1, 2))
 	}
-	err = inParallel(ctx, len(in.Rings), func() func(int) error {
+	err = parallel.Do(ctx, len(in.Rings), func() func(int) error {
 		solver := newNormalSolver(s.terms())
 		return func(m int) error {
 			slots := [2]dsp.Matrix{s.ears[0].Part(0, m*taps, s.terms(), taps), s.ears[1].Part(0, m*taps, s.terms(), taps)}

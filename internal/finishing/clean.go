@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/sweep"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -34,9 +35,9 @@ func clean(set *hrir.Set, references []hrir.Pair, o rig.Output) (verdict.Finding
 		return nil, err
 	}
 	losses := make([]float64, len(set.Responses))
-	inRuns(len(set.Responses), func(first, end int) {
+	parallel.Each(len(set.Responses), func() func(int) {
 		s := newSpace(n, taps, rate)
-		for i := first; i < end; i++ {
+		return func(i int) {
 			c := cleaners[0]
 			if references != nil {
 				c = cleaners[set.Loudspeakers[i]]

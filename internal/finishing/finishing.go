@@ -4,10 +4,7 @@ package finishing
 
 import (
 	"fmt"
-	"runtime"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 
 	"hrtfrig/hrir"
 	"hrtfrig/rig"
@@ -67,19 +64,6 @@ func record(set *hrir.Set, format string, args ...any) {
 		set.Attributes = map[string]string{}
 	}
 	set.Attributes["Finishing"] = strings.TrimPrefix(set.Attributes["Finishing"]+"; "+fmt.Sprintf(format, args...), "; ")
-}
-
-// inRuns shares the indices below n among the cores.
-func inRuns(n int, work func(first, end int)) {
-	var group errgroup.Group
-	workers := runtime.GOMAXPROCS(0)
-	for w := range workers {
-		group.Go(func() error {
-			work(n*w/workers, n*(w+1)/workers)
-			return nil
-		})
-	}
-	_ = group.Wait() // work cannot fail
 }
 
 func power(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }

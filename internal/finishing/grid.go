@@ -9,6 +9,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/quantity"
 	"hrtfrig/internal/sphere"
 	"hrtfrig/internal/textfile"
@@ -101,10 +102,8 @@ func regrid(set *hrir.Set, o rig.Output) (*hrir.Set, verdict.Findings, error) {
 		return nil, nil, err
 	}
 	field, outside := hrir.NewField(set.Measured()), make([]bool, len(directions))
-	inRuns(len(directions), func(first, end int) {
-		for i := first; i < end; i++ {
-			outside[i] = !field.Covers(directions[i])
-		}
+	parallel.Each(len(directions), func() func(int) {
+		return func(i int) { outside[i] = !field.Covers(directions[i]) }
 	})
 	var covered []hrir.Direction
 	for i, d := range directions {

@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/sphere"
 )
 
@@ -55,8 +56,8 @@ func makeMinimumPhase(set *hrir.Set) {
 		set.Delays = make([][2]float64, len(set.Responses))
 	}
 	addOnsets := func(sign float64) {
-		inRuns(len(set.Responses), func(first, end int) {
-			for i := first; i < end; i++ {
+		parallel.Each(len(set.Responses), func() func(int) {
+			return func(i int) {
 				for ear, h := range set.Responses[i] {
 					set.Delays[i][ear] += sign * dsp.HalfPeakOnset(h)
 				}
@@ -85,9 +86,9 @@ func makeMinimumPhase(set *hrir.Set) {
 
 // changeSpectra filters every response in place, through a transform of length n.
 func changeSpectra(set *hrir.Set, n int, change func(fft *dsp.FFT, bins []complex128)) {
-	inRuns(len(set.Responses), func(first, end int) {
+	parallel.Each(len(set.Responses), func() func(int) {
 		fft, time, bins := dsp.NewFFT(n), make([]float64, n), make([]complex128, n/2+1)
-		for i := first; i < end; i++ {
+		return func(i int) {
 			for _, h := range set.Responses[i] {
 				clear(time[copy(time, h):])
 				change(fft, fft.Forward(bins, time))

@@ -3,13 +3,11 @@ package mesm
 import (
 	"context"
 	"math"
-	"runtime"
-
-	"golang.org/x/sync/errgroup"
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/sweep"
 )
 
@@ -79,20 +77,15 @@ type Place struct {
 
 // CutAll works on several cores.
 func CutAll(ctx context.Context, l Layout, taps int, places []Place) ([]Round, error) {
-	rounds, workers := make([]Round, len(places)), min(4, runtime.GOMAXPROCS(0))
-	group, ctx := errgroup.WithContext(ctx)
-	for w := range workers {
-		group.Go(func() (err error) {
-			cutter := NewCutter(l, taps)
-			for i := w; i < len(places) && err == nil; i += workers {
-				if rounds[i], err = cutter.Cut(places[i].Recording, places[i].Frame); err == nil {
-					err = ctx.Err()
-				}
-			}
+	const mostCutters = 4 // each holds seconds of sound and its transforms
+	rounds := make([]Round, len(places))
+	return rounds, parallel.DoWithin(ctx, len(places), mostCutters, func() func(int) error {
+		cutter := NewCutter(l, taps)
+		return func(i int) (err error) {
+			rounds[i], err = cutter.Cut(places[i].Recording, places[i].Frame)
 			return err
-		})
-	}
-	return rounds, group.Wait()
+		}
+	})
 }
 
 // Tail is the energy in the last third of a pair over all of it: noise, or whatever else does not

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/sphere"
 )
 
@@ -170,7 +171,7 @@ func (f *field) choosePriors(ctx context.Context) error {
 	for i := range probes {
 		patches = append(patches, f.grid.Around(f.samples[(2*i+1)*len(f.samples)/(2*probes)].at, neighbourhood, neighbours))
 	}
-	return inParallel(ctx, bands, func() func(int) error {
+	return parallel.Do(ctx, bands, func() func(int) error {
 		return func(band int) error {
 			least := math.Inf(1)
 			for width := 4.0; width < 300; width *= 1.6 {

@@ -11,6 +11,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/sphere"
 	"hrtfrig/verdict"
 )
@@ -73,7 +74,7 @@ func Fit(ctx context.Context, t Take, directions []hrir.Direction) (*identify.Re
 		return nil, err
 	}
 	set, estimates := newSet(&t, directions), make([][2]estimate, len(directions))
-	err = inParallel(ctx, len(directions), func() func(int) error {
+	err = parallel.Do(ctx, len(directions), func() func(int) error {
 		fft := dsp.NewFFT(f.n)
 		return func(i int) error {
 			place := sphere.At(directions[i].Azimuth, directions[i].Elevation)

@@ -11,6 +11,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/sphere"
 	"hrtfrig/verdict"
 )
@@ -42,7 +43,7 @@ func Progressive(ctx context.Context, t Take, directions []hrir.Direction, block
 		points[i] = sphere.At(d.Azimuth, d.Elevation)
 	}
 	grid, filters := sphere.NewGrid(points), [2][]adaptation{make([]adaptation, len(points)), make([]adaptation, len(points))}
-	err := inParallel(ctx, 2, func() func(int) error {
+	err := parallel.Do(ctx, 2, func() func(int) error {
 		return func(ear int) error { return t.adapt(ctx, ear, filters[ear], points, grid, block) }
 	})
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/parallel"
 	"hrtfrig/internal/sphere"
 	"hrtfrig/internal/sweep"
 )
@@ -95,7 +96,7 @@ func resting(start, last r3.Vec, long bool) float64 {
 func (t *Take) snapshots(ctx context.Context, lag float64) ([]*snapshot, error) {
 	spans := t.stretches(lag)
 	all := make([]*snapshot, len(spans))
-	err := inParallel(ctx, len(spans), func() func(int) error {
+	err := parallel.Do(ctx, len(spans), func() func(int) error {
 		solvers := map[int]*solver{}
 		return func(i int) (err error) {
 			n := 64

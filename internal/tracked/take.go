@@ -3,10 +3,6 @@
 package tracked
 
 import (
-	"context"
-	"runtime"
-
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"hrtfrig/identify"
@@ -35,23 +31,6 @@ func (t *Take) played(x []float64, first int64) {
 	for at := ((first-t.Latency)%n + n) % n; len(x) > 0; at = 0 {
 		x = x[copy(x, t.Excitation[at:]):]
 	}
-}
-
-// inParallel does the jobs below n on all cores, each of which makes its own worker.
-func inParallel(ctx context.Context, n int, newWorker func() func(job int) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	workers := min(8, runtime.GOMAXPROCS(0))
-	for w := range workers {
-		group.Go(func() (err error) {
-			for job, work := w, newWorker(); job < n && err == nil; job += workers {
-				if err = ctx.Err(); err == nil {
-					err = work(job)
-				}
-			}
-			return err
-		})
-	}
-	return group.Wait()
 }
 
 func power(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }

@@ -1,0 +1,51 @@
+// Package parallel shares numbered jobs among the cores.
+package parallel
+
+import (
+	"context"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Do does the jobs 0 to n−1 on all cores. Each goroutine calls newWorker once, so that what it
+// returns can own scratch space.
+func Do(ctx context.Context, n int, newWorker func() func(job int) error) error {
+	return DoWithin(ctx, n, mostWorkers, newWorker)
+}
+
+// Each is Do for jobs that cannot fail.
+func Each(n int, newWorker func() func(job int)) {
+	_ = Do(context.Background(), n, func() func(int) error {
+		work := newWorker()
+		return func(job int) error {
+			work(job)
+			return nil
+		}
+	})
+}
+
+// DoWithin is Do with at most so many workers, for those whose scratch space is large.
+func DoWithin(ctx context.Context, n, workers int, newWorker func() func(job int) error) error {
+	group, running := errgroup.WithContext(ctx)
+	var next atomic.Int64
+	for range min(n, runtime.GOMAXPROCS(0), workers) {
+		group.Go(func() error {
+			work := newWorker()
+			for job := int(next.Add(1)) - 1; job < n; job = int(next.Add(1)) - 1 {
+				if err := running.Err(); err != nil {
+					return err
+				}
+				if err := work(job); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// mostWorkers bounds the memory that scratch space takes on a large machine.
+const mostWorkers = 16
