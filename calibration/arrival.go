@@ -32,7 +32,7 @@ func arrivalOf(response []float64, near int, rate float64) (arrival float64, sig
 	low, high, edge := binOf(min(1000, rate/16)), binOf(min(12000, 0.3*rate)), binOf(min(19000, 0.4*rate))
 	mean := 0.0
 	for _, v := range bins[low:high] {
-		mean += binPower(v) / float64(high-low)
+		mean += dsp.BinPower(v) / float64(high-low)
 	}
 	if mean == 0 {
 		return float64(near), 1
@@ -41,7 +41,7 @@ func arrivalOf(response []float64, near int, rate float64) (arrival float64, sig
 	// The converters' steep filters have linear phase, so their band edge is left out.
 	logs := make([]float64, len(bins))
 	for i := range logs {
-		logs[i] = 0.5 * math.Log(binPower(bins[min(i, edge)])+1e-6*mean)
+		logs[i] = 0.5 * math.Log(dsp.BinPower(bins[min(i, edge)])+1e-6*mean)
 	}
 	pulse := make([]complex128, len(bins))
 	for i, v := range fft.MinimumPhaseLog(logs)[:high] {

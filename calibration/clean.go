@@ -86,7 +86,7 @@ func (c cleaner) spectrumOf(noise []float64) []float64 {
 	for b := range blocks {
 		for i, v := range c.fft.Forward(nil, sweep.Taper(slices.Clone(noise[b*n/2:][:n]), n/2, n/2)) {
 			const windowPower = 0.375
-			spectrum[i] += 2 * binPower(v) / (windowPower * float64(n) * float64(n) * float64(blocks))
+			spectrum[i] += 2 * dsp.BinPower(v) / (windowPower * float64(n) * float64(n) * float64(blocks))
 		}
 	}
 	return spectrum

@@ -87,7 +87,7 @@ func measureTone(samples []float32, rate float64) (amplitude, hz float64, err er
 		bins := fft.Forward(nil, sweep.Taper(dsp.Converted[float64](samples[half*n:][:n]), n/2, n/2))
 		powers := make([]float64, len(bins))
 		for i := int(100 / rate * float64(n)); i < len(bins); i++ {
-			powers[i] = math.Sqrt(binPower(bins[i]))
+			powers[i] = math.Sqrt(dsp.BinPower(bins[i]))
 		}
 		_, at := dsp.Peak(powers)
 		hz = float64(at) / float64(n) * rate

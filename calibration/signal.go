@@ -31,8 +31,6 @@ func delayed(fft *dsp.FFT, x []float64, delay float64) []float64 {
 	return fft.Inverse(nil, bins)
 }
 
-func binPower(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
-
 // fadesAfter is the length of x without an end whose energy is below floor.
 func fadesAfter(x []float64, floor float64) int {
 	rest := 0.0
@@ -76,7 +74,7 @@ func (b bands) powers(response []float64) []float64 {
 		low, high := centre*math.Exp2(-1.0/12), centre*math.Exp2(1.0/12)
 		for k := int(low + 0.5); k <= int(high+0.5); k++ {
 			overlap := min(high, float64(k)+0.5) - max(low, float64(k)-0.5)
-			powers[i] += binPower(bins[k]) * overlap / (high - low)
+			powers[i] += dsp.BinPower(bins[k]) * overlap / (high - low)
 		}
 	}
 	return powers

@@ -184,7 +184,7 @@ func (s *scorer) direction(i int) (e directionErrors) {
 		s.wantBins = s.spectrum(s.wantBins, want, 0)
 		s.gotPower, s.wantPower = s.gotPower[:0], s.wantPower[:0]
 		for k, w := range s.wantBins {
-			s.gotPower, s.wantPower = append(s.gotPower, power(s.gotBins[k])), append(s.wantPower, power(w))
+			s.gotPower, s.wantPower = append(s.gotPower, dsp.BinPower(s.gotBins[k])), append(s.wantPower, dsp.BinPower(w))
 			s.gotBins[k] -= w
 		}
 		e.errorEnergy += binEnergy(s.gotBins)

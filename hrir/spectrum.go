@@ -73,14 +73,12 @@ func delayBins(bins []complex128, samples float64) {
 	}
 }
 
-func power(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
-
 // binEnergy is the energy of the sequence of even length that has these bins.
 func binEnergy(bins []complex128) float64 {
 	last := len(bins) - 1
-	sum := (power(bins[0]) + power(bins[last])) / 2
+	sum := (dsp.BinPower(bins[0]) + dsp.BinPower(bins[last])) / 2
 	for _, v := range bins[1:last] {
-		sum += power(v)
+		sum += dsp.BinPower(v)
 	}
 	return sum / float64(last)
 }

@@ -32,13 +32,11 @@ func newDeconvolution(x []float64, shape excitationShape, first int64) *deconvol
 	for f, v := range d.inverse {
 		d.inverse[f] = 0
 		if f%cycles == cycles-1 {
-			d.inverse[f] = cmplx.Conj(v) * complex(float64(cycles)/max(binPower(v), floor), 0)
+			d.inverse[f] = cmplx.Conj(v) * complex(float64(cycles)/max(dsp.BinPower(v), floor), 0)
 		}
 	}
 	return d
 }
-
-func binPower(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
 
 // apply deconvolves every row in place.
 func (d *deconvolution) apply(ctx context.Context, s *series) error {

@@ -68,7 +68,7 @@ func Predict(c Conditions) Forecast {
 		noise := c.noiseToSignal(hz) * min(1, (2*min(filled, float64(f.Order))+1)/periods) * busy
 		aliasing := dsp.Power(min(0, orderEdge+orderDecay*(filled-(periods-1)/2)))
 		// The weaker the noise, the more cells stand out of it and are kept.
-		noise = 0.76 * math.Pow(noise/(1+noise), 0.8)
+		noise = wienerExcess * math.Pow(noise/(1+noise), 0.8)
 		share := min(1, noise+aliasing)
 		f.ERB += 2 * levelError(shadow*(noise+aliasing/2)) / float64(len(centres))
 		// A head's energy lies mostly below 12 kHz.

@@ -18,12 +18,6 @@ import (
 	"hrtfrig/verdict"
 )
 
-// Limits of an import, as of a profile.
-const (
-	maxLoudspeakers = 512
-	maxTaps         = 1 << 16
-)
-
 // importing is foreign files that have been read and found to fit together.
 type importing struct {
 	options      ImportOptions
@@ -54,10 +48,10 @@ func (in *importing) placeLoudspeakers() error {
 	o := in.options
 	distance := cmp.Or(o.Distance, DefaultDistance)
 	switch {
-	case len(o.Elevations) == 0 || len(o.Elevations) > maxLoudspeakers:
-		return fmt.Errorf("there are %d elevations; give one for each loudspeaker, from 1 to %d", len(o.Elevations), maxLoudspeakers)
-	case o.Taps < 1 || o.Taps > maxTaps:
-		return fmt.Errorf("a slot of %d taps is impossible; give from 1 to %d", o.Taps, maxTaps)
+	case len(o.Elevations) == 0 || len(o.Elevations) > folder.MaxLoudspeakers:
+		return fmt.Errorf("there are %d elevations; give one for each loudspeaker, from 1 to %d", len(o.Elevations), folder.MaxLoudspeakers)
+	case o.Taps < 1 || o.Taps > folder.MaxTaps:
+		return fmt.Errorf("a slot of %d taps is impossible; give from 1 to %d", o.Taps, folder.MaxTaps)
 	case !(distance >= 0.1 && distance <= 30):
 		return fmt.Errorf("the distance is %g m; give one from 0.1 m to 30 m", distance)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"hrtfrig/calibration"
 	"hrtfrig/session"
 )
 
@@ -77,8 +78,12 @@ func printCheckup(w io.Writer, c *session.Checkup, rate float64) {
 		}
 	}
 	if e := c.Exposure; e != nil {
-		printFact(w, "Exposure", "%.0f dB(A) for %s, %.2g %% of a daily dose", e.LAeq, spoken(e.Seconds), 100*e.Dose)
+		printExposure(w, e)
 	}
 	fmt.Fprintln(w)
 	printVerdict(w, c.Findings)
+}
+
+func printExposure(w io.Writer, e *calibration.Exposure) {
+	printFact(w, "Exposure", "%.0f dB(A) for %s, %.2g %% of a daily dose", e.LAeq, spoken(e.Seconds), 100*e.Dose)
 }

@@ -113,7 +113,7 @@ func printOutcome(w io.Writer, r *session.Result) {
 	}
 	printFact(w, "Session", "%s, with %s of %s", r.Folder, spoken(r.Seconds), kind)
 	if e := r.Exposure; e != nil && r.Take == "recorded" {
-		printFact(w, "Exposure", "%.0f dB(A) for %s, %.2g %% of a daily dose", e.LAeq, spoken(e.Seconds), 100*e.Dose)
+		printExposure(w, e)
 	}
 	if r.Report != nil {
 		printReport(w, r.Report)

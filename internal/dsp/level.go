@@ -29,6 +29,9 @@ func Energy[T Sample](x []T) float64 {
 	return sum
 }
 
+// BinPower is the squared size of a spectrum's bin.
+func BinPower(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
+
 // Peak is the greatest absolute value, and its index; 0 at 0 for an empty x.
 func Peak[T Sample](x []T) (size float64, at int) {
 	for i, v := range x {

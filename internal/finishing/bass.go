@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
+	"hrtfrig/internal/dsp"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -102,9 +104,9 @@ func extend(h, window []float64, crossover, rate float64) {
 	// The pulse also moves the level at the crossover, though by less.
 	gain := 0.0
 	for range 8 {
-		gain = (math.Copysign(math.Sqrt(power(at+complex(gain, 0)*pulseAt)), sum) - sum) / pulseSum
+		gain = (math.Copysign(math.Sqrt(dsp.BinPower(at+complex(gain, 0)*pulseAt)), sum) - sum) / pulseSum
 	}
-	if power(pulseAt) < pulseSum*pulseSum/2 {
+	if dsp.BinPower(pulseAt) < pulseSum*pulseSum/2 {
 		floats.AddScaled(h, gain, window)
 	}
 }

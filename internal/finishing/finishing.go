@@ -65,5 +65,3 @@ func record(set *hrir.Set, format string, args ...any) {
 	}
 	set.Attributes["Finishing"] = strings.TrimPrefix(set.Attributes["Finishing"]+"; "+fmt.Sprintf(format, args...), "; ")
 }
-
-func power(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }

@@ -148,7 +148,7 @@ func TestDiffuseFieldEqualisationLeavesAFlatMeanAndMinimumPhaseTheCues(t *testin
 				for k, v := range h {
 					sum += cmplx.Rect(v, 2*math.Pi*hz*float64(k)/48000)
 				}
-				mean += weights[i] * power(sum) / 2
+				mean += weights[i] * dsp.BinPower(sum) / 2
 			}
 		}
 		if math.Abs(dsp.PowerDB(mean)) > 0.3 {

@@ -25,18 +25,18 @@ func invert(reference []float64, fft *dsp.FFT, rate, maxBoost float64, delay int
 	bin := func(hz float64) int { return min(n/2, int(hz/rate*float64(n))) }
 	var middle []float64
 	for _, r := range v.bins[bin(500) : bin(min(8000, 0.4*rate))+1] {
-		middle = append(middle, power(r))
+		middle = append(middle, dsp.BinPower(r))
 	}
 	level := dsp.Median(middle)
 	if !(level > 0) {
 		return nil
 	}
-	for k := 0; k < bin(1000) && power(v.bins[k]) < level/4; k++ {
+	for k := 0; k < bin(1000) && dsp.BinPower(v.bins[k]) < level/4; k++ {
 		v.corner = float64(k+1) * rate / float64(n)
 	}
 	floor := level * dsp.Power(-maxBoost)
 	for k, r := range v.bins {
-		p := power(r) / floor
+		p := dsp.BinPower(r) / floor
 		v.bins[k] = cmplx.Conj(r) * cmplx.Rect(1/(floor*math.Sqrt(math.Sqrt(1+p*p*p*p))), -2*math.Pi*float64(k*delay)/float64(n))
 	}
 	return v

@@ -30,7 +30,7 @@ func equaliseDiffuseField(set *hrir.Set, maxBoost float64) {
 		i, _ := grid.Nearest(p)
 		for _, h := range set.Responses[i] {
 			for k, v := range fft.Forward(nil, dsp.Resized(h, n)) {
-				mean[k] += power(v) / (2 * samples)
+				mean[k] += dsp.BinPower(v) / (2 * samples)
 			}
 		}
 	}
@@ -68,10 +68,10 @@ func makeMinimumPhase(set *hrir.Set) {
 	changeSpectra(set, dsp.FastLength(8*set.Taps()), func(fft *dsp.FFT, bins []complex128) {
 		logs, strongest := make([]float64, len(bins)), math.SmallestNonzeroFloat32
 		for _, v := range bins {
-			strongest = max(strongest, power(v))
+			strongest = max(strongest, dsp.BinPower(v))
 		}
 		for k, v := range bins {
-			logs[k] = math.Log(power(v)+1e-10*strongest) / 2
+			logs[k] = math.Log(dsp.BinPower(v)+1e-10*strongest) / 2
 		}
 		for k, v := range fft.MinimumPhaseLog(logs) {
 			bins[k] = cmplx.Exp(v)

@@ -19,8 +19,8 @@ const FormatVersion = 1
 // Limits of a manifest, far above any real one.
 const (
 	maxManifestBytes = 16 << 20
-	maxLoudspeakers  = 512
-	maxTaps          = 1 << 16
+	MaxLoudspeakers  = 512
+	MaxTaps          = 1 << 16
 	maxLatency       = 1 << 40 // samples
 )
 
@@ -147,9 +147,9 @@ func (m *Manifest) validate() error {
 		return fmt.Errorf("the origin %.40q is unknown", m.Origin)
 	case !(m.SampleRate >= 1e3 && m.SampleRate <= 1e6):
 		return fmt.Errorf("the sample rate is %g Hz", m.SampleRate)
-	case m.Taps < 1 || m.Taps > maxTaps:
+	case m.Taps < 1 || m.Taps > MaxTaps:
 		return fmt.Errorf("there are %d taps", m.Taps)
-	case len(m.Loudspeakers) < 1 || len(m.Loudspeakers) > maxLoudspeakers:
+	case len(m.Loudspeakers) < 1 || len(m.Loudspeakers) > MaxLoudspeakers:
 		return fmt.Errorf("there are %d loudspeakers", len(m.Loudspeakers))
 	case m.Latency < -maxLatency || m.Latency > maxLatency:
 		return fmt.Errorf("the latency is %d samples", m.Latency)

@@ -62,7 +62,7 @@ func (a *aperiodic) follow(earlier folded, later sighting) (lag float64, found b
 		x, y := fft.Forward(nil, dsp.Resized(earlier[ear], fft.Len())), fft.Forward(nil, dsp.Resized(later.h[ear], fft.Len()))
 		var first, second float64
 		for f, gain := range gains {
-			first, second = first+gain*squared(x[f]), second+gain*squared(y[f])
+			first, second = first+gain*dsp.BinPower(x[f]), second+gain*dsp.BinPower(y[f])
 		}
 		for f, gain := range gains {
 			y[f] = scaled(y[f]*cmplx.Conj(x[f]), gain/(math.Sqrt(first*second)+tiny))

@@ -44,8 +44,8 @@ func (g *glimpse) distance(other *glimpse) (d float64) {
 	for ear, bins := range g.sketch {
 		var difference, both float64
 		for f, v := range bins {
-			difference += squared(v - other.sketch[ear][f])
-			both += squared(v) + squared(other.sketch[ear][f])
+			difference += dsp.BinPower(v - other.sketch[ear][f])
+			both += dsp.BinPower(v) + dsp.BinPower(other.sketch[ear][f])
 		}
 		d += difference / (both + tiny) / 2
 	}
@@ -102,7 +102,7 @@ func colour(bins []complex128, rate float64) (levels [colourBands]float64) {
 	for b := range levels {
 		var power float64
 		for _, v := range bins[int(float64(b+2)*perBand) : int(float64(b+3)*perBand)+1] {
-			power += squared(v)
+			power += dsp.BinPower(v)
 		}
 		levels[b] = dsp.PowerDB(power)
 		mean += levels[b] / colourBands

@@ -66,7 +66,7 @@ func powerDensity(x []float32, n int) []float64 {
 		bins := s.bins(x)
 		var upper float64
 		for _, v := range bins[n/64:] {
-			upper += squared(v)
+			upper += dsp.BinPower(v)
 		}
 		periodograms, upperPowers = append(periodograms, bins), append(upperPowers, upper)
 	}
@@ -79,7 +79,7 @@ func powerDensity(x []float32, n int) []float64 {
 		}
 		kept++
 		for f, v := range bins {
-			density[f] += squared(v)
+			density[f] += dsp.BinPower(v)
 		}
 	}
 	for f := range density {

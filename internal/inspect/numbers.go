@@ -32,8 +32,6 @@ func modulo[T int | int64](a, n T) T { return (a%n + n) % n }
 // nearestZero is a mod n, from −n/2 to n/2.
 func nearestZero[T int | int64](a, n T) T { return modulo(a+n/2, n) - n/2 }
 
-func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
 func scaled(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
 
 func framesIn(seconds, rate float64) int { return int(math.Round(seconds * rate)) }

@@ -188,9 +188,9 @@ func (p *periodic) survey() (ppm float64, heard [2]bool) {
 			for b := range len(p.bands) - 1 {
 				var power, bend float64
 				for f := p.bands[b]; f < p.bands[b+1]; f++ {
-					power += squared(newest[ear][f])
+					power += dsp.BinPower(newest[ear][f])
 					if j >= 2 {
-						bend += squared(newest[ear][f] - middle[ear][f] - middle[ear][f] + oldest[ear][f])
+						bend += dsp.BinPower(newest[ear][f] - middle[ear][f] - middle[ear][f] + oldest[ear][f])
 					}
 				}
 				p.cells[j].power[ear][b] = power
@@ -216,8 +216,8 @@ func (p *periodic) phaseLag(earlier, later []complex128) float64 {
 	var weight, moment float64
 	for f := low; f <= min(2*low, len(later)-1); f++ {
 		cross += later[f] * cmplx.Conj(earlier[f])
-		weight += squared(later[f])
-		moment += squared(later[f]) * 2 * math.Pi * float64(f) / n
+		weight += dsp.BinPower(later[f])
+		moment += dsp.BinPower(later[f]) * 2 * math.Pi * float64(f) / n
 	}
 	return -cmplx.Phase(cross) * weight / (moment + tiny)
 }

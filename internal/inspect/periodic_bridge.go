@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"hrtfrig/internal/dsp"
 )
 
 // bridge is how well the cells on both sides of a gap fit each other.
@@ -61,8 +63,8 @@ func (p *periodic) bridge(gap run, usual bandPowers) *bridge {
 		x, y, s := before[ear][f], cmplx.Conj(after[ear][f]), slope[ear][f]
 		cross[f] += scaled(x*y, w)
 		along[f] += scaled(s*y, w)
-		powers += w * (squared(x) + squared(y))
-		slopePower += w * squared(s)
+		powers += w * (dsp.BinPower(x) + dsp.BinPower(y))
+		slopePower += w * dsp.BinPower(s)
 		beforeAlong += w * real(s*cmplx.Conj(x))
 	})
 	likeness, afterAlong := p.fft.Inverse(nil, cross), p.fft.Inverse(nil, along)
@@ -84,8 +86,8 @@ func (p *periodic) bridge(gap run, usual bandPowers) *bridge {
 		delay(after[ear], n, float64(s))
 	}
 	p.eachBin(func(ear, band, f int) {
-		b.byEar[ear] += weights[ear][band] * squared(before[ear][f]-after[ear][f])
-		power[ear] += weights[ear][band] * squared(before[ear][f])
+		b.byEar[ear] += weights[ear][band] * dsp.BinPower(before[ear][f]-after[ear][f])
+		power[ear] += weights[ear][band] * dsp.BinPower(before[ear][f])
 	})
 	for ear := range power {
 		b.change[ear] = b.byEar[ear] / (power[ear] + tiny)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
 )
 
 // locate predicts the frames of a gap from the cells on both sides, once as if they were in step
@@ -160,7 +161,7 @@ func (p *periodic) jump(e *event) (frames float64, known bool) {
 			for i := range along {
 				along[i] += gain * real(change[i][ear][f]*cmplx.Conj(change[2][ear][f]))
 			}
-			middlePower += gain * squared(change[1][ear][f])
+			middlePower += gain * dsp.BinPower(change[1][ear][f])
 		}
 	}
 	if along[1]*along[1] < 0.5*middlePower*along[2] || along[0] >= along[1] || slices.Contains(angle[:], 0) {

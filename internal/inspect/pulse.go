@@ -46,7 +46,7 @@ func (m *pulseMeter) measure(response []float64) pulse {
 	var weight, strongest float64
 	weakest := math.Inf(1)
 	for f, v := range m.bins {
-		power := squared(v)
+		power := dsp.BinPower(v)
 		p.level += m.weights[f] * power
 		weight += m.weights[f]
 		if m.shape[f] == 1 {

@@ -44,11 +44,11 @@ func smoothStep(x float64) float64 {
 func inverted(x []complex128) []complex128 {
 	var mean float64
 	for _, v := range x {
-		mean += squared(v) / float64(len(x))
+		mean += dsp.BinPower(v) / float64(len(x))
 	}
 	inverse := make([]complex128, len(x))
 	for f, v := range x {
-		inverse[f] = scaled(cmplx.Conj(v), 1/(squared(v)+1e-4*mean+tiny))
+		inverse[f] = scaled(cmplx.Conj(v), 1/(dsp.BinPower(v)+1e-4*mean+tiny))
 	}
 	return inverse
 }
@@ -83,8 +83,8 @@ func (l *lagFinder) lag(earlier, later []complex128, guess float64, reach int) (
 	var first, second float64
 	for f, gain := range l.gains {
 		l.cross[f] = scaled(later[f]*cmplx.Conj(earlier[f]), gain)
-		first += gain * squared(earlier[f])
-		second += gain * squared(later[f])
+		first += gain * dsp.BinPower(earlier[f])
+		second += gain * dsp.BinPower(later[f])
 	}
 	n := l.fft.Len()
 	l.fft.Inverse(l.correlation, l.cross)

@@ -3,6 +3,8 @@ package sim
 import (
 	"math"
 	"math/cmplx"
+
+	"hrtfrig/internal/dsp"
 )
 
 // biquad is a second-order section with its state. The designs are the bilinear transforms of the
@@ -69,7 +71,7 @@ func (f *biquad) resting() bool { return f.s1 == 0 && f.s2 == 0 }
 func (f *biquad) power(share float64) float64 {
 	z := cmplx.Rect(1, -2*math.Pi*share)
 	h := (complex(f.b0, 0) + z*(complex(f.b1, 0)+z*complex(f.b2, 0))) / (1 + z*(complex(f.a1, 0)+z*complex(f.a2, 0)))
-	return real(h)*real(h) + imag(h)*imag(h)
+	return dsp.BinPower(h)
 }
 
 // sincReach is the samples on either side of an impulse that lies between samples.

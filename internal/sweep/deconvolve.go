@@ -24,7 +24,7 @@ func NewDeconvolver(s Sweep, amplitude float64, frames int) *Deconvolver {
 	for i, x := range d.inverse {
 		f := float64(i) / float64(n) * s.SampleRate
 		outside := min(1, max(0, 1-f/s.Start, 20*(f/s.End-1)))
-		power := real(x)*real(x) + imag(x)*imag(x) + weakest*(1e-6+outside*outside)
+		power := dsp.BinPower(x) + weakest*(1e-6+outside*outside)
 		d.inverse[i] = complex(real(x)/power, -imag(x)/power)
 	}
 	return d

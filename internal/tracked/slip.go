@@ -32,7 +32,7 @@ func (t *Take) findSlip(shots []*snapshot, lag float64) *int64 {
 			if hz := float64(k) * t.SampleRate / float64(t.Taps); hz > 700 && hz < 6000 {
 				for ear := range before {
 					cross[k] += after[ear][k] * cmplx.Conj(before[ear][k])
-					energies[0], energies[1] = energies[0]+power(before[ear][k]), energies[1]+power(after[ear][k])
+					energies[0], energies[1] = energies[0]+dsp.BinPower(before[ear][k]), energies[1]+dsp.BinPower(after[ear][k])
 				}
 			}
 		}

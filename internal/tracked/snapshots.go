@@ -203,7 +203,7 @@ func (s *solver) spectrumOf(residual []float64) (spectrum [bands]float64) {
 	var counts [bands]float64
 	for k, v := range s.fft.Forward(s.bins, s.time) {
 		band := bandOf(k, s.fft.Len(), s.SampleRate)
-		spectrum[band], counts[band] = spectrum[band]+power(v), counts[band]+1
+		spectrum[band], counts[band] = spectrum[band]+dsp.BinPower(v), counts[band]+1
 	}
 	for band, count := range counts {
 		spectrum[band] /= math.Max(count, 1) * (float64(len(residual)) - 1.25*float64(edge))

@@ -32,5 +32,3 @@ func (t *Take) played(x []float64, first int64) {
 		x = x[copy(x, t.Excitation[at:]):]
 	}
 }
-
-func power(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
