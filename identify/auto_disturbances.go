@@ -23,11 +23,15 @@ func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
 	var energy float64
 	var found []Disturbance
 	finish := func() {
-		if frames := float64(disturbed.End - disturbed.First); frames > 0 && energy/frames > notable*t.soundAround(disturbed, misfits) {
+		frames := float64(disturbed.End - disturbed.First)
+		if frames == 0 {
+			return
+		}
+		if level := energy / frames / t.soundAround(disturbed, misfits); level > notable {
 			found = append(found, Disturbance{
 				Time: float64(disturbed.First) / t.take.SampleRate, Duration: frames / t.take.SampleRate,
 				Azimuth: wrapDegrees(t.take.Azimuth(float64(disturbed.First) + frames/2)),
-				Level:   dsp.PowerDB(energy / frames / t.soundAround(disturbed, misfits)),
+				Level:   dsp.PowerDB(level),
 			})
 		}
 	}

@@ -33,24 +33,28 @@ func (t *periodicTurn) projectRobustly(ctx context.Context) (_ [][]cellMisfit, e
 	order := min(t.order, int(screeningShare*180/t.coverage.step))
 	penalty := t.orderPenalty(order, 1e-6, 1e-3)
 	misfits := make([][]cellMisfit, len(t.blocks))
-	changed := t.allBlocks()
 	var screened [][]cellMisfit
+	quiet := make([]bool, len(t.blocks))
+	if t.coverage.step < denseStep {
+		screened, quiet, err = t.projectAndScreen(ctx)
+	} else {
+		err = t.project(ctx, t.allBlocks(), nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// Of the quiet blocks, only a sample is held against its fit.
+	changed := slices.DeleteFunc(t.allBlocks(), func(i int) bool { return quiet[i] && t.blocks[i].phase >= samplePhases })
 	for pass := 1; len(changed) > 0; pass++ {
-		if pass == 1 && t.coverage.step < denseStep {
-			screened, changed, err = t.projectAndScreen(ctx)
-		} else {
-			err = t.project(ctx, changed, nil)
-		}
-		if err != nil {
-			return nil, err
-		}
 		if err := t.measureMisfit(ctx, misfits, changed, penalty); err != nil {
 			return nil, err
 		}
 		changed = slices.DeleteFunc(changed, func(i int) bool {
-			sound := screened != nil && t.blocks[i].quiet(screened[i])
-			return sound || pass == mostScreenings || !t.blocks[i].reweigh(misfits[i], 2*order+1)
+			return quiet[i] || pass == mostScreenings || !t.blocks[i].reweigh(misfits[i], 2*order+1)
 		})
+		if err := t.project(ctx, changed, nil); err != nil {
+			return nil, err
+		}
 	}
 	if screened != nil {
 		t.beyondOrder = t.unfitted(screened, misfits)

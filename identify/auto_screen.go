@@ -32,9 +32,9 @@ func (f *fit) screenTile(cells []cellMisfit, t tile, mean []float32) {
 	}
 }
 
-// projectAndScreen sums a dense turn. It returns the screened cells, and the blocks to hold against
-// their fit: those with a cell that stands out, and one stripe to stand for the others.
-func (t *periodicTurn) projectAndScreen(ctx context.Context) (screened [][]cellMisfit, doubted []int, err error) {
+// projectAndScreen sums a dense turn. It returns the screened cells, and for each block whether
+// none of them stands out.
+func (t *periodicTurn) projectAndScreen(ctx context.Context) (screened [][]cellMisfit, quiet []bool, err error) {
 	screened = make([][]cellMisfit, len(t.blocks))
 	for i := range screened {
 		screened[i] = make([]cellMisfit, t.rows)
@@ -43,11 +43,9 @@ func (t *periodicTurn) projectAndScreen(ctx context.Context) (screened [][]cellM
 		return nil, nil, err
 	}
 	for i, b := range t.blocks {
-		if b.phase < samplePhases || !b.quiet(screened[i]) {
-			doubted = append(doubted, i)
-		}
+		quiet = append(quiet, b.quiet(screened[i]))
 	}
-	return screened, doubted, nil
+	return screened, quiet, nil
 }
 
 // quiet reports whether no screened cell stands out.

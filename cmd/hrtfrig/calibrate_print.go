@@ -92,8 +92,9 @@ func printRigFigures(w io.Writer, c *calibration.Calibration, p *rig.Profile) {
 		}
 		row(name, "median level %.1f dB%s", microphone.Level, absolute)
 	}
-	if spl, known := c.SPL(calibration.Excitation(p)); known {
-		exposure, _ := c.Exposure(calibration.Excitation(p), p.Table.Revolution)
+	turn := calibration.Excitation(p)
+	if spl, known := c.SPL(turn); known {
+		exposure, _ := c.Exposure(turn, p.Table.Revolution)
 		row("A turn", "%.0f dB SPL, %.0f dB(A), %.2g %% of a daily dose in %s", spl, exposure.LAeq, 100*exposure.Dose, p.Table.Revolution)
 	} else {
 		row("A turn", "dB SPL unknown, so limits.spl is not enforced; use --calibrator or state microphones.*.full_scale")

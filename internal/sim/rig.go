@@ -32,8 +32,6 @@ type Options struct {
 	Occupant Occupant
 	// Realtime runs by the wall clock. Otherwise time passes only within Sleep.
 	Realtime bool
-	// Head, unless nil, replaces the profile's.
-	Head *Head
 }
 
 // indexWidth is the angle in degrees over which the index pulse is high.
@@ -72,11 +70,9 @@ type Rig struct {
 // NewRig builds the rig of a profile. Its table rests at 0° until FollowTable.
 func NewRig(p *rig.Profile, o Options) (r *Rig, err error) {
 	s := p.Simulation
-	r = &Rig{Head: o.Head, profile: p, rate: p.Rate(), block: 1 << int(math.Round(math.Log2(p.Rate()/94)))}
-	if r.Head == nil {
-		if r.Head, err = LoadHead(p); err != nil {
-			return nil, err
-		}
+	r = &Rig{profile: p, rate: p.Rate(), block: 1 << int(math.Round(math.Log2(p.Rate()/94)))}
+	if r.Head, err = LoadHead(p); err != nil {
+		return nil, err
 	}
 	r.realtime, r.epoch = o.Realtime, time.Now()
 	r.Microphones = newMicrophones(p, r.Head, o.Occupant, r.block)
