@@ -24,13 +24,13 @@ linters:
             - { pkg: os, desc: numerics do no I/O }
             - { pkg: hrtfrig/capture, desc: numerics import no device package }
             - { pkg: hrtfrig/turntable, desc: numerics import no device package }
-            - { pkg: hrtfrig/internal/audio, desc: numerics import no device package }
+            - { pkg: hrtfrig/internal/device/audio, desc: numerics import no device package }
         estimators-never-see-the-truth:
           files:
             - "**/identify/**"
             - "**/hrir/**"
             - "**/calibration/**"
-            - "**/internal/inspect/**"
+            - "**/internal/judge/inspect/**"
             - "!$test"
           deny:
             - { pkg: hrtfrig/internal/sim, desc: an estimator never sees the simulator }
@@ -39,8 +39,8 @@ linters:
           deny:
             - { pkg: hrtfrig/identify, desc: the simulator shares no estimator code }
         yaml-in-one-place:
-          files: ["$all", "!**/internal/yamltree/**"]
+          files: ["$all", "!**/internal/file/yamltree/**"]
           deny:
-            - { pkg: gopkg.in/yaml.v3, desc: archived upstream; go through internal/yamltree }
+            - { pkg: gopkg.in/yaml.v3, desc: archived upstream; go through internal/file/yamltree }
 formatters:
   enable: [gofmt]

@@ -7,7 +7,7 @@ HRTFRIG := bin/hrtfrig
 
 # The PortAudio binding casts a number to a pointer, which the race detector's checkptr forbids.
 RACE := -race -gcflags='github.com/gordonklaus/portaudio=-d=checkptr=0'
-CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/folder ./internal/tables ./internal/tracker ./internal/console
+CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/sessiondir ./internal/device/tables ./internal/device/tracker ./internal/present/console
 
 .PHONY: build demo test acceptance bench reproduce dist lint build-packages test-packages
 
@@ -29,7 +29,7 @@ bench: test-packages
 	go test -run '^$$' -bench . -benchtime 1x -timeout 60m -p 1 ./...
 
 reproduce: build-packages
-	go run ./internal/reproduce docs/accuracy.md
+	go run ./cmd/reproduce docs/accuracy.md
 
 dist: build
 	tools/package $(HRTFRIG) $(VERSION) dist

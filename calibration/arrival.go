@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
 )
 
 // onset is the first sample to reach half the peak, so that a strong echo is not taken for the sound.

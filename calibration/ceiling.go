@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
 	"hrtfrig/verdict"
 )
 

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
 )
 
 // A stretch of an octave band is dropped below gateShut times the noise's power, and kept whole

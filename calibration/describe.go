@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"hrtfrig/internal/correction"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/file/correction"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )

@@ -11,8 +11,8 @@ import (
 	"os"
 	"slices"
 
-	"hrtfrig/internal/atomicfile"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/file/atomicfile"
 )
 
 // maxFileBytes is far beyond any real calibration, and stops a wrong file from filling the memory.

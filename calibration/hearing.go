@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
 )
 
 // heardCrest is the least peak over RMS noise of a response that counts as heard.

@@ -10,7 +10,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"hrtfrig/capture"
-	"hrtfrig/internal/correction"
+	"hrtfrig/internal/file/correction"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )

@@ -13,10 +13,10 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/capture"
-	"hrtfrig/internal/bench"
+	"hrtfrig/internal/device"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/rigtest"
 	"hrtfrig/internal/sim"
+	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -31,8 +31,8 @@ func arc(t *testing.T, simulation string, more rigtest.Keys) *rig.Profile {
 	return rigtest.Profile(t, keys)
 }
 
-func open(t *testing.T, p *rig.Profile) *bench.Bench {
-	b, err := bench.Open(t.Context(), p, bench.Options{Occupant: sim.CentreMicrophones, Simulate: true})
+func open(t *testing.T, p *rig.Profile) *device.Bench {
+	b, err := device.Open(t.Context(), p, device.Options{Occupant: sim.CentreMicrophones, Simulate: true})
 	if err != nil {
 		t.Fatal(err)
 	}

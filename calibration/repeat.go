@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )

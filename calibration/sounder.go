@@ -7,7 +7,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"hrtfrig/internal/atomicfile"
+	"hrtfrig/internal/file/atomicfile"
 	"hrtfrig/rig"
 )
 

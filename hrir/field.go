@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/sphere"
 )
 
 // Field is a set seen as a function of direction. Between its directions it interpolates through

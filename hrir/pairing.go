@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/sphere"
 )
 
 // sameDirection is the angle in degrees within which two directions count as one. It allows for

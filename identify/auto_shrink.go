@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/parallel"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // The power of a cell is judged by a near neighbourhood where that clearly holds more than noise,

@@ -8,9 +8,9 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/measured"
 	"hrtfrig/internal/sim"
-	"hrtfrig/internal/trial"
+	"hrtfrig/internal/testkit/measured"
+	"hrtfrig/internal/testkit/trial"
 )
 
 func record(t *testing.T, c trial.Case) *trial.Trial {

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/parallel"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // fit is the weighted least squares of a Fourier series in azimuth to each phase of a lattice.

@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/parallel"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // weakestBin is the power, relative to the mean, below which a bin of the excitation is no longer

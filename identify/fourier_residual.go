@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/parallel"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // cellMisfit is what a fit leaves of one cell: mean squares, for each ear.

@@ -5,7 +5,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/parallel"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // series is a Fourier series in Take.Azimuth for each ear: a row for each term of realBasis, and

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/parallel"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // The recording is read in tiles that fit the processor's cache.

@@ -10,7 +10,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/parallel"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // Snapshot is a response that was measured at one azimuth of a turn, as by a sweep.

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"hrtfrig/internal/quantity"
-	"hrtfrig/internal/yamltree"
+	"hrtfrig/internal/file/quantity"
+	"hrtfrig/internal/file/yamltree"
 )
 
 // decoder fills a struct from a tree as the struct's tags direct, and gathers what is wrong.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"hrtfrig/internal/quantity"
+	"hrtfrig/internal/file/quantity"
 )
 
 // field is a key of the format, as its struct tags define it.

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"hrtfrig/internal/textfile"
-	"hrtfrig/internal/yamltree"
+	"hrtfrig/internal/file/textfile"
+	"hrtfrig/internal/file/yamltree"
 )
 
 const maxProfileBytes = 1 << 20

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"hrtfrig/internal/quantity"
+	"hrtfrig/internal/file/quantity"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"math"
 	"reflect"
 
-	"hrtfrig/internal/quantity"
+	"hrtfrig/internal/file/quantity"
 )
 
 // schema is as much of JSON Schema as the format needs.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"hrtfrig/internal/pose"
+	"hrtfrig/internal/dsp/pose"
 )
 
 // Tracker names the head tracker and says what is asked of the head that wears it.

@@ -3,8 +3,8 @@ package session
 import (
 	"errors"
 
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/inspect"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
 )
@@ -27,9 +27,9 @@ func (s *Session) leaveRig(cause error) error {
 		st.Log.Warn().Msg("The table is left where it is, since it has not followed its controller. Unwind the cables by hand.")
 		err = errors.Join(err, st.Bench.Drive.Distrust("it stalled during the last turn"))
 	}
-	if f := st.Folder; f != nil && f.Manifest.State == folder.Recording {
+	if f := st.Folder; f != nil && f.Manifest.State == sessiondir.Recording {
 		f.Manifest.Cause = causeOf(errors.Join(cause, err))
-		err = errors.Join(err, f.Seal(folder.Aborted))
+		err = errors.Join(err, f.Seal(sessiondir.Aborted))
 	}
 	// Closing is last because a dead device takes seconds over it. What it has to say of a rig
 	// that is known to have failed is nothing new.

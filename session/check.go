@@ -9,13 +9,13 @@ import (
 	"time"
 
 	"hrtfrig/calibration"
-	"hrtfrig/internal/bench"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/inspect"
-	"hrtfrig/internal/method"
+	"hrtfrig/internal/device"
+	"hrtfrig/internal/device/tracker"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim"
-	"hrtfrig/internal/stage"
-	"hrtfrig/internal/tracker"
 	"hrtfrig/playback"
 	"hrtfrig/verdict"
 )
@@ -65,7 +65,7 @@ func (s *Session) Check(ctx context.Context) (checkup *Checkup, err error) {
 		s.abort()
 		return nil, err
 	}
-	s.stage.Enter(stage.Done)
+	s.stage.Enter(step.Done)
 	return checkup, nil
 }
 
@@ -83,7 +83,7 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 	if err := s.findCalibration(ctx, checkup); err != nil {
 		return nil, err
 	}
-	s.stage.Enter(stage.Check)
+	s.stage.Enter(step.Check)
 	if s.programme, err = s.method.Prepare(p, s.stage.Calibration); err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 			checkup.Exposure = &exposure
 		}
 	}
-	if checkup.FreeBytes, err = folder.FreeBytes(s.options.Folder); err == nil && checkup.FreeBytes < checkup.Plan.Disk {
+	if checkup.FreeBytes, err = sessiondir.FreeBytes(s.options.Folder); err == nil && checkup.FreeBytes < checkup.Plan.Disk {
 		checkup.add(verdict.Newf(verdict.Failed, "disk-space", "The session needs %d MB, and the disk has %d MB free. Free some space, or choose another --out.",
 			checkup.Plan.Disk/1e6+1, checkup.FreeBytes/1e6))
 	}
@@ -115,7 +115,7 @@ func (s *Session) findCalibration(ctx context.Context, checkup *Checkup) error {
 	p := s.stage.Profile
 	c, err := calibration.Store(p, s.options.Simulate).Latest()
 	if s.resumed != nil {
-		c, err = calibration.Load(s.resumed.File(folder.CalibrationFile))
+		c, err = calibration.Load(s.resumed.File(sessiondir.CalibrationFile))
 	}
 	if errors.Is(err, fs.ErrNotExist) && s.options.Simulate {
 		if c, err = s.calibrateSimulation(ctx); err != nil {
@@ -135,8 +135,8 @@ func (s *Session) findCalibration(ctx context.Context, checkup *Checkup) error {
 
 // calibrateSimulation stores nothing beside the profile, so that the profile can be changed freely.
 func (s *Session) calibrateSimulation(ctx context.Context) (c *calibration.Calibration, err error) {
-	s.stage.Enter(stage.Calibrate)
-	b, err := bench.Open(ctx, s.stage.Profile, bench.Options{Simulate: true, Occupant: sim.CentreMicrophones})
+	s.stage.Enter(step.Calibrate)
+	b, err := device.Open(ctx, s.stage.Profile, device.Options{Simulate: true, Occupant: sim.CentreMicrophones})
 	if err != nil {
 		return nil, err
 	}
@@ -147,7 +147,7 @@ func (s *Session) calibrateSimulation(ctx context.Context) (c *calibration.Calib
 // checkDevices opens the rig, which the caller must close, and listens to it.
 func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (err error) {
 	st := s.stage
-	st.Bench, err = bench.Open(ctx, st.Profile, bench.Options{Simulate: s.options.Simulate, Realtime: s.options.Realtime, Table: true})
+	st.Bench, err = device.Open(ctx, st.Profile, device.Options{Simulate: s.options.Simulate, Realtime: s.options.Realtime, Table: true})
 	if err != nil {
 		return err
 	}

@@ -9,14 +9,14 @@ import (
 	"testing"
 	"time"
 
-	"hrtfrig/internal/bench"
-	"hrtfrig/internal/calibrate"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/inspect"
-	"hrtfrig/internal/rigtest"
+	"hrtfrig/internal/device"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/measure/calibrate"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim"
 	"hrtfrig/internal/sim/simtable"
-	"hrtfrig/internal/stage"
+	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -24,7 +24,7 @@ import (
 // ordeal is a session that a fault can get at.
 type ordeal struct {
 	*Session
-	*bench.Bench
+	*device.Bench
 	cancel func()
 	// diskErr is what writes fail with; diskDelay holds them up.
 	diskErr   error
@@ -32,7 +32,7 @@ type ordeal struct {
 }
 
 type faultyFile struct {
-	folder.File
+	sessiondir.File
 	*ordeal
 }
 
@@ -51,7 +51,7 @@ func undergo(t *testing.T, p *rig.Profile, state State, looks int, strike func(*
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	o := &ordeal{Session: newSession(t, p), cancel: cancel}
-	o.wrapFile = func(f folder.File) folder.File { return faultyFile{f, o} }
+	o.wrapFile = func(f sessiondir.File) sessiondir.File { return faultyFile{f, o} }
 	countdown := -1
 	look := func() error {
 		if countdown--; countdown == -1 {
@@ -60,13 +60,13 @@ func undergo(t *testing.T, p *rig.Profile, state State, looks int, strike func(*
 		return nil
 	}
 	o.stage.OnTick = append(o.stage.OnTick, look)
-	ctx = bench.WithObserver(ctx, func(b *bench.Bench) {
-		if o.Bench = b; state == stage.Check {
+	ctx = device.WithObserver(ctx, func(b *device.Bench) {
+		if o.Bench = b; state == step.Check {
 			strike(o)
 		}
 	})
 	o.stage.OnEnter = func(entered State) {
-		if entered == state && state != stage.Check {
+		if entered == state && state != step.Check {
 			countdown = looks
 			_ = look()
 		}
@@ -83,39 +83,39 @@ func calibrated(t testing.TB, keys rigtest.Keys) *rig.Profile {
 	return p
 }
 
-var moving = []State{stage.Home, stage.RunUp, stage.Record, stage.RunDown, stage.Return}
+var moving = []State{step.Home, step.RunUp, step.Record, step.RunDown, step.Return}
 
 func TestEveryFaultInEveryStateEndsSafely(t *testing.T) {
 	t.Parallel()
 	p := calibrated(t, nil)
 	tableFault := func(f simtable.Fault) func(*ordeal) { return func(o *ordeal) { o.SimulatedTable.Inject(f) } }
 	mishap := func(m sim.Mishap) func(*ordeal) { return func(o *ordeal) { o.SimulatedRig.Inject(m) } }
-	onRig := append([]State{stage.Check, stage.Confirm}, moving...)
+	onRig := append([]State{step.Check, step.Confirm}, moving...)
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, fault := range []struct {
 		name, cause string
 		states      []State
 		strike      func(*ordeal)
 	}{
-		{"signal", "stopped by the operator", append(onRig, stage.Identify), func(o *ordeal) { o.cancel() }},
+		{"signal", "stopped by the operator", append(onRig, step.Identify), func(o *ordeal) { o.cancel() }},
 		{"mute controller", "silent|no valid reply", onRig, tableFault(simtable.Mute)},
 		{"vanished controller", "link to the table is lost", onRig, tableFault(simtable.Vanished)},
 		{"rebooting controller", "restarted", onRig, tableFault(simtable.Reboot)},
-		{"jammed table", "stalled", []State{stage.Record, stage.Return}, tableFault(simtable.Jam)},
+		{"jammed table", "stalled", []State{step.Record, step.Return}, tableFault(simtable.Jam)},
 		{"dead audio server", "stopped calling back", onRig, mishap(sim.DeadServer)},
 		{"callback panic", "panic", onRig, mishap(sim.Panic)},
-		{"panic in the session", "panic", append(onRig, stage.Identify, stage.Export), func(*ordeal) { panic("planted") }},
+		{"panic in the session", "panic", append(onRig, step.Identify, step.Export), func(*ordeal) { panic("planted") }},
 		{"full disk", "disk is full", moving[:4], func(o *ordeal) { o.diskErr = syscall.ENOSPC }},
 	} {
 		for _, state := range fault.states {
 			looks := 0
 			switch state {
-			case stage.Record:
+			case step.Record:
 				looks = 60 + random.IntN(140)
-			case stage.Home, stage.RunUp, stage.RunDown, stage.Return:
+			case step.Home, step.RunUp, step.RunDown, step.Return:
 				looks = 1 + random.IntN(8)
 			}
-			if testing.Short() && state != stage.Record {
+			if testing.Short() && state != step.Record {
 				continue
 			}
 			t.Run(fmt.Sprint(fault.name, " in ", state), func(t *testing.T) {
@@ -126,7 +126,7 @@ func TestEveryFaultInEveryStateEndsSafely(t *testing.T) {
 				for words := range strings.SplitSeq(fault.cause, "|") {
 					named = named || strings.Contains(said, words)
 				}
-				if err == nil || result.Verdict != verdict.Failed || !named || o.Progress().State != stage.Aborted {
+				if err == nil || result.Verdict != verdict.Failed || !named || o.Progress().State != step.Aborted {
 					t.Errorf("it ended %s, %s, with %v: %s", o.Progress().State, result.Verdict, err, said)
 				}
 				if o.SimulatedRig.OutputPeak() != 0 {
@@ -135,7 +135,7 @@ func TestEveryFaultInEveryStateEndsSafely(t *testing.T) {
 				if o.SimulatedTable.Moving() && (!strings.Contains(said, "EMERGENCY STOP") || !strings.Contains(fault.name, "controller")) {
 					t.Errorf("the table turns on: %s", said)
 				}
-				if state == stage.Record || state == stage.RunDown || state == stage.Return {
+				if state == step.Record || state == step.RunDown || state == step.Return {
 					expectKept(t, result, min(5, 0.02*float64(looks)))
 				}
 			})
@@ -171,7 +171,7 @@ func TestMishapsInTheTurnAreMendedOrJudged(t *testing.T) {
 		for _, looks := range []int{130, 415} {
 			t.Run(fmt.Sprint(name, looks), func(t *testing.T) {
 				t.Parallel()
-				_, result, err := undergo(t, p, stage.Record, looks, c.strike)
+				_, result, err := undergo(t, p, step.Record, looks, c.strike)
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -192,10 +192,10 @@ func TestMishapsInTheTurnAreMendedOrJudged(t *testing.T) {
 func TestDropoutsOutsideTheTurnLeaveNoWrongFile(t *testing.T) {
 	skipIfShort(t)
 	p := calibrated(t, nil)
-	for _, state := range []State{stage.Check, stage.Confirm, stage.Home, stage.RunUp, stage.RunDown, stage.Return} {
+	for _, state := range []State{step.Check, step.Confirm, step.Home, step.RunUp, step.RunDown, step.Return} {
 		for _, mishap := range []sim.Mishap{sim.LostBuffer, sim.RepeatedBuffer} {
 			for _, looks := range []int{0, 12} {
-				if looks > 0 && (state == stage.Check || state == stage.Confirm) {
+				if looks > 0 && (state == step.Check || state == step.Confirm) {
 					continue
 				}
 				t.Run(fmt.Sprint(mishap, " in ", state, looks), func(t *testing.T) {

@@ -10,10 +10,10 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
-	"hrtfrig/internal/finishing"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/inspect"
-	"hrtfrig/internal/method"
+	"hrtfrig/internal/estimate/finish"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -33,11 +33,11 @@ type IdentifyOptions struct {
 // Identify computes the responses of a stored session, and changes nothing in its folder. The set
 // is nil if the verdict is failed.
 func Identify(ctx context.Context, path string, o IdentifyOptions) (*hrir.Set, *Result, error) {
-	f, err := folder.Open(path)
+	f, err := sessiondir.Open(path)
 	if err != nil {
 		return nil, nil, err
 	}
-	if f.Manifest.State == folder.Recording {
+	if f.Manifest.State == sessiondir.Recording {
 		return nil, nil, fmt.Errorf("%s is still being recorded, or was left so by a crash; then run 'hrtfrig recover %[1]s' first", path)
 	}
 	// The checksums are verified beside the work, but a changed file explains any other error.
@@ -57,11 +57,11 @@ func Identify(ctx context.Context, path string, o IdentifyOptions) (*hrir.Set, *
 
 // RawFiles lists the files of a session that nothing may replace. It is nil if there is no session.
 func RawFiles(path string) []string {
-	f, err := folder.Open(path)
+	f, err := sessiondir.Open(path)
 	if err != nil {
 		return nil
 	}
-	files := []string{f.File(folder.ManifestFile), f.File(folder.LogFile), f.File(folder.EarsFile)}
+	files := []string{f.File(sessiondir.ManifestFile), f.File(sessiondir.LogFile), f.File(sessiondir.EarsFile)}
 	for name := range f.Manifest.Files {
 		files = append(files, f.File(name))
 	}
@@ -69,7 +69,7 @@ func RawFiles(path string) []string {
 }
 
 // responses identifies and finishes a take, and adds to result what it learns. p may be nil.
-func responses(ctx context.Context, f *folder.Folder, p *rig.Profile, o IdentifyOptions, result *Result) (*hrir.Set, error) {
+func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o IdentifyOptions, result *Result) (*hrir.Set, error) {
 	output := rig.DefaultOutput()
 	if p != nil {
 		output = p.Output
@@ -110,7 +110,7 @@ func responses(ctx context.Context, f *folder.Folder, p *rig.Profile, o Identify
 }
 
 // inspected returns the take's method, and sees that the manifest in memory has an Inspection.
-func inspected(ctx context.Context, f *folder.Folder) (method.Method, error) {
+func inspected(ctx context.Context, f *sessiondir.Folder) (method.Method, error) {
 	m, err := method.Named(f.Manifest.Method)
 	if err == nil && f.Manifest.Inspection == nil {
 		f.Manifest.Inspection, err = m.Inspect(ctx, f)
@@ -130,7 +130,7 @@ func (r *Result) addReport(report *identify.Report) {
 	}
 }
 
-func finished(f *folder.Folder, raw *hrir.Set, output rig.Output, result *Result) (*hrir.Set, error) {
+func finished(f *sessiondir.Folder, raw *hrir.Set, output rig.Output, result *Result) (*hrir.Set, error) {
 	references, err := f.References()
 	if err != nil {
 		return nil, err
@@ -139,7 +139,7 @@ func finished(f *folder.Folder, raw *hrir.Set, output rig.Output, result *Result
 		result.add(verdict.Newf(verdict.Good, "no-reference",
 			"The session has no reference, so the responses still hold the loudspeakers' and the microphones' own. Import it with --reference to take those out."))
 	}
-	set, findings, err := finishing.Apply(raw, references, output)
+	set, findings, err := finish.Apply(raw, references, output)
 	result.add(findings...)
 	return set, err
 }

@@ -13,9 +13,9 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/method"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/playback"
 )
 
@@ -50,7 +50,7 @@ const DefaultDistance = 1.5
 // Import makes a session folder from foreign files, and judges the take. It leaves no folder if
 // the files are refused.
 func Import(ctx context.Context, o ImportOptions) (*Result, error) {
-	if err := errors.Join(folder.CheckFree(o.Folder), checkLabels(o.Subject, o.Note)); err != nil {
+	if err := errors.Join(sessiondir.CheckFree(o.Folder), checkLabels(o.Subject, o.Note)); err != nil {
 		return nil, err
 	}
 	in, err := readImport(o)
@@ -60,8 +60,8 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 	defer in.ears.Close()
 
 	_, absent := os.Lstat(o.Folder)
-	f, err := folder.Create(o.Folder, folder.Manifest{
-		Origin: folder.Imported, Date: time.Now().UTC().Truncate(time.Second), Subject: o.Subject, Note: o.Note,
+	f, err := sessiondir.Create(o.Folder, sessiondir.Manifest{
+		Origin: sessiondir.Imported, Date: time.Now().UTC().Truncate(time.Second), Subject: o.Subject, Note: o.Note,
 		Method: method.Sequence, SampleRate: in.rate, Taps: o.Taps, Loudspeakers: in.loudspeakers, Latency: o.Latency,
 	})
 	if err != nil {
@@ -80,8 +80,8 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 }
 
 // discard removes, by name, what a failed import wrote: copies of files that still exist.
-func discard(f *folder.Folder, madeFolder bool) {
-	for _, name := range []string{folder.EarsFile, folder.ExcitationFile, folder.AnglesFile, folder.PosesFile, folder.ReferenceFile, folder.ManifestFile} {
+func discard(f *sessiondir.Folder, madeFolder bool) {
+	for _, name := range []string{sessiondir.EarsFile, sessiondir.ExcitationFile, sessiondir.AnglesFile, sessiondir.PosesFile, sessiondir.ReferenceFile, sessiondir.ManifestFile} {
 		_ = os.Remove(f.File(name)) // it may not have come to that file
 	}
 	if madeFolder {
@@ -89,23 +89,23 @@ func discard(f *folder.Folder, madeFolder bool) {
 	}
 }
 
-func (in *importing) store(ctx context.Context, f *folder.Folder) error {
+func (in *importing) store(ctx context.Context, f *sessiondir.Folder) error {
 	f.Manifest.Findings = in.findings
 	err := f.WriteExcitation(in.excitation)
 	if in.poses != nil {
-		f.Manifest.Method, f.Manifest.Tracker = method.Tracked, &folder.Tracker{Frame: "room"}
+		f.Manifest.Method, f.Manifest.Tracker = method.Tracked, &sessiondir.Tracker{Frame: "room"}
 		err = errors.Join(err, f.WritePoses(in.poses))
 	} else {
 		err = errors.Join(err, f.WriteAngles(in.angles))
 	}
 	if err == nil && in.references != nil {
-		err = wavfile.Write(f.File(folder.ReferenceFile), in.references, in.rate)
+		err = wavfile.Write(f.File(sessiondir.ReferenceFile), in.references, in.rate)
 	}
 	if err == nil {
 		err = in.copyEars(ctx, f)
 	}
 	if err == nil {
-		err = f.Seal(folder.Recorded)
+		err = f.Seal(sessiondir.Recorded)
 	}
 	if err == nil {
 		_, err = inspected(ctx, f)
@@ -116,7 +116,7 @@ func (in *importing) store(ctx context.Context, f *folder.Folder) error {
 	return f.Save()
 }
 
-func (in *importing) copyEars(ctx context.Context, f *folder.Folder) (err error) {
+func (in *importing) copyEars(ctx context.Context, f *sessiondir.Folder) (err error) {
 	recorder, err := f.Record(1)
 	if err != nil {
 		return err

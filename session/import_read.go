@@ -9,11 +9,11 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
+	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/pose"
-	"hrtfrig/internal/tracker"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
 )
@@ -22,7 +22,7 @@ import (
 type importing struct {
 	options      ImportOptions
 	rate         float64
-	ears         *folder.Sound
+	ears         *sessiondir.Sound
 	loudspeakers []identify.Loudspeaker
 	excitation   []float32
 	angles       []turntable.Reading
@@ -48,10 +48,10 @@ func (in *importing) placeLoudspeakers() error {
 	o := in.options
 	distance := cmp.Or(o.Distance, DefaultDistance)
 	switch {
-	case len(o.Elevations) == 0 || len(o.Elevations) > folder.MaxLoudspeakers:
-		return fmt.Errorf("there are %d elevations; give one for each loudspeaker, from 1 to %d", len(o.Elevations), folder.MaxLoudspeakers)
-	case o.Taps < 1 || o.Taps > folder.MaxTaps:
-		return fmt.Errorf("a slot of %d taps is impossible; give from 1 to %d", o.Taps, folder.MaxTaps)
+	case len(o.Elevations) == 0 || len(o.Elevations) > sessiondir.MaxLoudspeakers:
+		return fmt.Errorf("there are %d elevations; give one for each loudspeaker, from 1 to %d", len(o.Elevations), sessiondir.MaxLoudspeakers)
+	case o.Taps < 1 || o.Taps > sessiondir.MaxTaps:
+		return fmt.Errorf("a slot of %d taps is impossible; give from 1 to %d", o.Taps, sessiondir.MaxTaps)
 	case !(distance >= 0.1 && distance <= 30):
 		return fmt.Errorf("the distance is %g m; give one from 0.1 m to 30 m", distance)
 	}
@@ -80,7 +80,7 @@ func (in *importing) openRecording() error {
 	if unnamed {
 		left, right = 1, 2
 	}
-	in.ears, in.rate = folder.NewSound(file, left-1, right-1), file.SampleRate
+	in.ears, in.rate = sessiondir.NewSound(file, left-1, right-1), file.SampleRate
 	switch {
 	case file.Channels == 1:
 		return fmt.Errorf("%s is mono; the recording needs one channel for each ear", o.Recording)
@@ -171,7 +171,7 @@ func (in *importing) readAngles() (err error) {
 		return in.readPoses()
 	}
 	path := in.options.Angles
-	if in.angles, err = folder.ReadAngles(path); err != nil {
+	if in.angles, err = sessiondir.ReadAngles(path); err != nil {
 		return err
 	}
 	first, last := in.angles[0], in.angles[len(in.angles)-1]

@@ -8,8 +8,8 @@ import (
 	"unicode/utf8"
 
 	"hrtfrig/hrir"
-	"hrtfrig/internal/finishing"
-	"hrtfrig/internal/folder"
+	"hrtfrig/internal/estimate/finish"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/version"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -38,11 +38,11 @@ func checkLabels(subject, note string) error {
 }
 
 // label gives a set the attributes that say where it came from. p may be nil.
-func label(set *hrir.Set, m *folder.Manifest, p *rig.Profile, result *Result, raw bool) {
+func label(set *hrir.Set, m *sessiondir.Manifest, p *rig.Profile, result *Result, raw bool) {
 	if set.Attributes == nil {
 		set.Attributes = map[string]string{}
 	}
-	delete(set.Attributes, finishing.OnGrid)
+	delete(set.Attributes, finish.OnGrid)
 	put := func(name, value string) {
 		if value != "" {
 			set.Attributes[name] = value
@@ -52,7 +52,7 @@ func label(set *hrir.Set, m *folder.Manifest, p *rig.Profile, result *Result, ra
 	if raw {
 		title = "Raw head-related impulse responses, with loudspeakers and microphones in them"
 	}
-	if m.Origin == folder.Simulated {
+	if m.Origin == sessiondir.Simulated {
 		title = "Simulated: " + title
 		comment = strings.TrimSpace("This is a simulated measurement: no person and no rig took part. " + comment)
 		put("SimulatedHead", m.Head)

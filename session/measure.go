@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"hrtfrig/identify"
-	"hrtfrig/internal/atomicfile"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/stage"
+	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
 
@@ -42,21 +42,21 @@ func (s *Session) Measure(ctx context.Context) (result *Result, err error) {
 
 	result.describe(f)
 	// A whole take is worth its result even if the table then failed to return.
-	if f.Manifest.State == folder.Recorded && ctx.Err() == nil {
+	if f.Manifest.State == sessiondir.Recorded && ctx.Err() == nil {
 		err = errors.Join(err, s.guarded(func() error { return s.export(ctx, result) }))
 	}
 	err = errors.Join(err, onlyOnce(ctx.Err(), err))
 	if err != nil {
 		s.abort()
 	}
-	if failure := (*stage.Failure)(nil); errors.As(err, &failure) && err.Error() == failure.Error() {
+	if failure := (*step.Failure)(nil); errors.As(err, &failure) && err.Error() == failure.Error() {
 		err = nil // the findings hold it
 	} else if err != nil {
 		result.add(brokenOff(err))
 	}
 	err = errors.Join(err, s.writeResult(result))
-	if s.Progress().State == stage.Export {
-		s.stage.Enter(stage.Done)
+	if s.Progress().State == step.Export {
+		s.stage.Enter(step.Done)
 	}
 	return result, err
 }
@@ -93,7 +93,7 @@ func (s *Session) take(ctx context.Context, result *Result) error {
 	if result.add(checkup.Findings...); checkup.Verdict == verdict.Failed {
 		return errUnfit
 	}
-	s.stage.Enter(stage.Confirm)
+	s.stage.Enter(step.Confirm)
 	if s.options.Confirm != nil {
 		if err := s.options.Confirm(ctx, checkup); err != nil {
 			return err
@@ -119,7 +119,7 @@ func (s *Session) admitOptions(ctx context.Context) error {
 	if s.options.Resume {
 		return s.reopen(ctx)
 	}
-	return errors.Join(folder.CheckFree(s.options.Folder), checkLabels(s.options.Subject, s.options.Note))
+	return errors.Join(sessiondir.CheckFree(s.options.Folder), checkLabels(s.options.Subject, s.options.Note))
 }
 
 func (s *Session) createFolder(checkup *Checkup) (err error) {
@@ -127,13 +127,13 @@ func (s *Session) createFolder(checkup *Checkup) (err error) {
 		return s.continueFolder()
 	}
 	st, p := s.stage, s.stage.Profile
-	m := folder.Manifest{
-		Origin: folder.Measured, Date: time.Now().UTC().Truncate(time.Second), Rig: p.Name, Subject: s.options.Subject, Note: s.options.Note,
+	m := sessiondir.Manifest{
+		Origin: sessiondir.Measured, Date: time.Now().UTC().Truncate(time.Second), Rig: p.Name, Subject: s.options.Subject, Note: s.options.Note,
 		Method: p.Method, SampleRate: p.Rate(), Taps: p.Excitation.Taps,
 		Exposure: checkup.Exposure, Check: checkup.Sound, Findings: append(verdict.Findings{}, checkup.Findings...),
 	}
 	if s.options.Simulate {
-		if m.Origin = folder.Simulated; p.Simulation.Head != "" {
+		if m.Origin = sessiondir.Simulated; p.Simulation.Head != "" {
 			m.Head = filepath.Base(string(p.Simulation.Head))
 		}
 	}
@@ -142,22 +142,22 @@ func (s *Session) createFolder(checkup *Checkup) (err error) {
 			identify.Loudspeaker{Elevation: float64(l.Elevation), AzimuthOffset: float64(l.Azimuth), Distance: float64(l.Distance)})
 	}
 	if t := p.Tracker; t.Driver != "none" {
-		m.Tracker = &folder.Tracker{Frame: t.Frame, MaxTilt: float64(t.MaxTilt), Lag: t.Lag.Seconds()}
+		m.Tracker = &sessiondir.Tracker{Frame: t.Frame, MaxTilt: float64(t.MaxTilt), Lag: t.Lag.Seconds()}
 	}
 	if p.Audio.LoopbackInput > 0 {
-		m.Spare = append(m.Spare, folder.LoopbackChannel)
+		m.Spare = append(m.Spare, sessiondir.LoopbackChannel)
 	}
 	if p.Audio.IndexInput > 0 {
-		m.Spare = append(m.Spare, folder.IndexChannel)
+		m.Spare = append(m.Spare, sessiondir.IndexChannel)
 	}
-	if st.Folder, err = folder.Create(s.options.Folder, m); err != nil {
+	if st.Folder, err = sessiondir.Create(s.options.Folder, m); err != nil {
 		return err
 	}
 	st.Folder.Wrap = s.wrapFile
 	if len(p.Text) > 0 {
-		err = atomicfile.Write(st.Folder.File(folder.ProfileFile), p.Text)
+		err = atomicfile.Write(st.Folder.File(sessiondir.ProfileFile), p.Text)
 	}
-	return errors.Join(err, st.Calibration.Save(st.Folder.File(folder.CalibrationFile)), s.journal.file.open(st.Folder.File(folder.LogFile)))
+	return errors.Join(err, st.Calibration.Save(st.Folder.File(sessiondir.CalibrationFile)), s.journal.file.open(st.Folder.File(sessiondir.LogFile)))
 }
 
 // complete secures a take that has run to its end, and brings the table back.
@@ -167,7 +167,7 @@ func (s *Session) complete(ctx context.Context) error {
 		return err
 	}
 	st.Update(func(p *Progress) { p.Done, p.SecondsLeft = 1, 0 })
-	if err := f.Seal(folder.Recorded); err != nil {
+	if err := f.Seal(sessiondir.Recorded); err != nil {
 		return err
 	}
 	// The recording is heard out first: a table that has slipped would wind the cables on its way back.

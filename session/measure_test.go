@@ -8,12 +8,12 @@ import (
 	"slices"
 	"testing"
 
-	"hrtfrig/internal/bench"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/inspect"
-	"hrtfrig/internal/measured"
-	"hrtfrig/internal/rigtest"
-	"hrtfrig/internal/stage"
+	"hrtfrig/internal/device"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/testkit/measured"
+	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/verdict"
 )
 
@@ -28,7 +28,7 @@ func TestASessionGoesThroughItsStatesAndCanBeComputedAgainElsewhere(t *testing.T
 		t.Fatal(err)
 	}
 	expectSound(t, p, result, -35)
-	want := []State{stage.Calibrate, stage.Check, stage.Confirm, stage.Home, stage.RunUp, stage.Record, stage.RunDown, stage.Return, stage.Identify, stage.Export, stage.Done}
+	want := []State{step.Calibrate, step.Check, step.Confirm, step.Home, step.RunUp, step.Record, step.RunDown, step.Return, step.Identify, step.Export, step.Done}
 	if angle := s.stage.Bench.SimulatedTable.TrueAngle(s.stage.Bench.Stream.Now()); !slices.Equal(states, want) || angle > 0.01 {
 		t.Errorf("it went through %v and ended at %g°", states, angle)
 	}
@@ -45,13 +45,13 @@ func TestASessionGoesThroughItsStatesAndCanBeComputedAgainElsewhere(t *testing.T
 		t.Fatal(err)
 	}
 
-	angles := filepath.Join(moved, folder.AnglesFile)
+	angles := filepath.Join(moved, sessiondir.AnglesFile)
 	text, _ := os.ReadFile(angles)
 	if err := errors.Join(os.Remove(angles), os.WriteFile(angles, append(text, "99,0\n"...), 0o644)); err != nil {
 		t.Fatal(err)
 	}
 	_, _, err = Identify(t.Context(), moved, IdentifyOptions{})
-	expectError(t, err, folder.AnglesFile)
+	expectError(t, err, sessiondir.AnglesFile)
 }
 
 func TestRigsOfEveryKindReturnTheHead(t *testing.T) {
@@ -129,8 +129,8 @@ func TestSwappedEarsEndTheSessionBeforeTheTurn(t *testing.T) {
 func TestNothingMovesUnlessTheOperatorSaysSo(t *testing.T) {
 	t.Parallel()
 	s, declined := newSession(t, rigtest.Profile(t, nil)), errors.New("no")
-	var b *bench.Bench
-	ctx := bench.WithObserver(t.Context(), func(opened *bench.Bench) { b = opened })
+	var b *device.Bench
+	ctx := device.WithObserver(t.Context(), func(opened *device.Bench) { b = opened })
 	s.options.Confirm = func(_ context.Context, c *Checkup) error {
 		if c.Sound.Prediction == nil || !c.Sound.Prediction.Inaudible {
 			t.Errorf("the forecast is %+v", c.Sound.Prediction)

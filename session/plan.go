@@ -5,7 +5,7 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/capture"
-	"hrtfrig/internal/method"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )

@@ -7,25 +7,25 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/report"
-	"hrtfrig/internal/textfile"
+	"hrtfrig/internal/file/textfile"
+	"hrtfrig/internal/present/report"
+	"hrtfrig/internal/sessiondir"
 )
 
-func writeReport(path string, f *folder.Folder, result *Result, set *hrir.Set) error {
+func writeReport(path string, f *sessiondir.Folder, result *Result, set *hrir.Set) error {
 	return report.Session{Folder: f, Findings: result.Findings, Identification: result.Report, Set: set}.Write(path)
 }
 
 // Report writes the HTML report of a stored session to a file. It shows the stored result, or
 // computes one for a session that has none, such as an import.
 func Report(ctx context.Context, path, file string) (*Result, error) {
-	f, err := folder.Open(path)
+	f, err := sessiondir.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	var set *hrir.Set
 	result := newResult()
-	if f.Has(folder.ResultFile) && f.Manifest.State != folder.Recovered {
+	if f.Has(sessiondir.ResultFile) && f.Manifest.State != sessiondir.Recovered {
 		set, err = storedResult(f, result)
 	} else {
 		set, result, err = Identify(ctx, path, IdentifyOptions{})
@@ -36,17 +36,17 @@ func Report(ctx context.Context, path, file string) (*Result, error) {
 	return result, writeReport(file, f, result, set)
 }
 
-func storedResult(f *folder.Folder, result *Result) (*hrir.Set, error) {
-	text, err := textfile.Read(f.File(folder.ResultFile), 16<<20)
+func storedResult(f *sessiondir.Folder, result *Result) (*hrir.Set, error) {
+	text, err := textfile.Read(f.File(sessiondir.ResultFile), 16<<20)
 	if err == nil {
 		err = json.Unmarshal(text, result)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot use %s: %w; remove it to have it computed again", f.File(folder.ResultFile), err)
+		return nil, fmt.Errorf("cannot use %s: %w; remove it to have it computed again", f.File(sessiondir.ResultFile), err)
 	}
 	if result.Folder = f.Path; result.SOFA == "" {
 		return nil, nil
 	}
-	result.SOFA = f.File(folder.SOFAFile)
+	result.SOFA = f.File(sessiondir.SOFAFile)
 	return sofa.Read(result.SOFA)
 }

@@ -7,8 +7,8 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/identify"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/stage"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
 
@@ -35,7 +35,9 @@ type Result struct {
 	Report     *identify.Report `json:"identification,omitempty"`
 }
 
-func newResult() *Result { return &Result{Format: folder.FormatVersion, Findings: verdict.Findings{}} }
+func newResult() *Result {
+	return &Result{Format: sessiondir.FormatVersion, Findings: verdict.Findings{}}
+}
 
 // add leaves out what has been said already.
 func (r *Result) add(findings ...verdict.Finding) {
@@ -48,14 +50,14 @@ func (r *Result) add(findings ...verdict.Finding) {
 }
 
 // describe takes over what the manifest knows.
-func (r *Result) describe(f *folder.Folder) {
+func (r *Result) describe(f *sessiondir.Folder) {
 	m := &f.Manifest
-	r.Folder, r.Take, r.Simulated = f.Path, string(m.State), m.Origin == folder.Simulated
+	r.Folder, r.Take, r.Simulated = f.Path, string(m.State), m.Origin == sessiondir.Simulated
 	r.Seconds, r.Exposure = float64(m.Frames)/m.SampleRate, m.Exposure
 	r.add(storedFindings(m)...)
 }
 
-func storedFindings(m *folder.Manifest) verdict.Findings {
+func storedFindings(m *sessiondir.Manifest) verdict.Findings {
 	if m.Inspection == nil {
 		return m.Findings
 	}
@@ -65,19 +67,19 @@ func storedFindings(m *folder.Manifest) verdict.Findings {
 // export identifies the take and writes the responses, unless they would be wrong.
 func (s *Session) export(ctx context.Context, result *Result) error {
 	st, f := s.stage, s.stage.Folder
-	st.Enter(stage.Identify)
+	st.Enter(step.Identify)
 	set, err := responses(ctx, f, st.Profile, IdentifyOptions{Options: s.options.Identify}, result)
 	if err != nil {
 		return err
 	}
-	st.Enter(stage.Export)
+	st.Enter(step.Export)
 	if set == nil {
 		return nil
 	}
-	if err := sofa.Write(f.File(folder.SOFAFile), set); err != nil {
+	if err := sofa.Write(f.File(sessiondir.SOFAFile), set); err != nil {
 		return err
 	}
-	s.set, result.SOFA = set, f.File(folder.SOFAFile)
+	s.set, result.SOFA = set, f.File(sessiondir.SOFAFile)
 	return nil
 }
 
@@ -86,17 +88,17 @@ func (s *Session) writeResult(result *Result) error {
 	s.stage.Log.Info().Stringer("verdict", result.Verdict).Msg("judged")
 	stored := *result
 	if stored.Folder = "."; stored.SOFA != "" {
-		stored.SOFA = folder.SOFAFile
+		stored.SOFA = sessiondir.SOFAFile
 	}
 	f := s.stage.Folder
-	if err := folder.WriteJSON(f, folder.ResultFile, stored); err != nil {
+	if err := sessiondir.WriteJSON(f, sessiondir.ResultFile, stored); err != nil {
 		return err
 	}
 	// The take is safe by now, and 'hrtfrig report' can try again.
-	if err := s.guarded(func() error { return writeReport(f.File(folder.ReportFile), f, result, s.set) }); err != nil {
+	if err := s.guarded(func() error { return writeReport(f.File(sessiondir.ReportFile), f, result, s.set) }); err != nil {
 		s.stage.Log.Warn().Err(err).Msg("the report could not be written")
 		return nil
 	}
-	result.Page = f.File(folder.ReportFile)
+	result.Page = f.File(sessiondir.ReportFile)
 	return nil
 }

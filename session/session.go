@@ -16,17 +16,17 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/method"
-	"hrtfrig/internal/stage"
+	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 )
 
 type (
 	// State names a step of the machine.
-	State = stage.State
+	State = step.State
 	// Progress is a session at one moment.
-	Progress = stage.Progress
+	Progress = step.Progress
 	// Plan is what a take will cost and give.
 	Plan = method.Plan
 )
@@ -57,21 +57,21 @@ type Options struct {
 type Session struct {
 	options Options
 	// stage fills up as the session goes on.
-	stage     *stage.Stage
+	stage     *step.Stage
 	method    method.Method
 	programme *method.Programme
 	journal   *journal
 	set       *hrir.Set // as it was written
-	resumed   *folder.Folder
+	resumed   *sessiondir.Folder
 
 	// Tests inject the disk's faults through this.
-	wrapFile func(folder.File) folder.File
+	wrapFile func(sessiondir.File) sessiondir.File
 }
 
 // New prepares a session, and touches neither device nor file.
 func New(p *rig.Profile, o Options) *Session {
 	o.Simulate = o.Simulate || p.Simulated()
-	return &Session{options: o, stage: &stage.Stage{Board: stage.NewBoard(), Profile: p, Prompt: o.Prompt, Part: 1}}
+	return &Session{options: o, stage: &step.Stage{Board: step.NewBoard(), Profile: p, Prompt: o.Prompt, Part: 1}}
 }
 
 // Progress may be called from any goroutine, as often as one likes.
@@ -112,7 +112,7 @@ func (s *Session) guarded(work func() error) (err error) {
 
 // abort enters the last state of a session that ends early.
 func (s *Session) abort() {
-	if state := s.Progress().State; state != stage.Done && state != stage.Aborted {
-		s.stage.Enter(stage.Aborted)
+	if state := s.Progress().State; state != step.Done && state != step.Aborted {
+		s.stage.Enter(step.Aborted)
 	}
 }

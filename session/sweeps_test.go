@@ -7,12 +7,12 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
-	"hrtfrig/internal/inspect"
-	"hrtfrig/internal/method"
-	"hrtfrig/internal/rigtest"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sim"
 	"hrtfrig/internal/sim/simtable"
-	"hrtfrig/internal/stage"
+	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/verdict"
 )
 
@@ -62,14 +62,14 @@ func TestATurnTooFastForItsSweepsNamesTheLimit(t *testing.T) {
 func TestMishapsOfTurningSweepsAreMendedOrJudged(t *testing.T) {
 	skipIfShort(t)
 	p := calibrated(t, swept(quickTurn))
-	_, result, _ := undergo(t, p, stage.Record, 400, func(o *ordeal) { o.SimulatedRig.Inject(sim.Cough) })
+	_, result, _ := undergo(t, p, step.Record, 400, func(o *ordeal) { o.SimulatedRig.Inject(sim.Cough) })
 	expectFinding(t, result.Findings, verdict.Good, "disturbance")
 	expectSound(t, p, result, -30)
-	_, result, _ = undergo(t, p, stage.Record, 400, func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) })
+	_, result, _ = undergo(t, p, step.Record, 400, func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) })
 	expectFinding(t, result.Findings, verdict.Failed, inspect.CodeDropout)
-	_, result, _ = undergo(t, p, stage.Record, 400, func(o *ordeal) { o.SimulatedTable.Inject(simtable.Stall) })
+	_, result, _ = undergo(t, p, step.Record, 400, func(o *ordeal) { o.SimulatedTable.Inject(simtable.Stall) })
 	expectFinding(t, result.Findings, verdict.Failed, inspect.CodeTableStalled)
-	_, result, _ = undergo(t, p, stage.Record, 700, func(o *ordeal) { o.cancel() })
+	_, result, _ = undergo(t, p, step.Record, 700, func(o *ordeal) { o.cancel() })
 	expectKept(t, result, 2.5)
 }
 
@@ -78,7 +78,7 @@ func TestABadPositionIsRepeated(t *testing.T) {
 	p := calibrated(t, swept("motion: stepped, step: 90, settle: 0s"))
 	for _, mishap := range []sim.Mishap{sim.Cough, sim.LostBuffer, sim.RepeatedBuffer} {
 		for _, angle := range []float64{0, 180, 270} {
-			_, result, _ := undergo(t, p, stage.Record, 0, func(o *ordeal) {
+			_, result, _ := undergo(t, p, step.Record, 0, func(o *ordeal) {
 				looks := 0
 				o.stage.OnTick = append(o.stage.OnTick, func() error {
 					if o.Progress().Angle == angle && o.SimulatedRig.OutputPeak() > 0 {
@@ -98,7 +98,7 @@ func TestABadPositionIsRepeated(t *testing.T) {
 func TestAnInterruptedSteppedSessionIsResumed(t *testing.T) {
 	t.Parallel()
 	p := calibrated(t, swept("motion: stepped, step: 60, settle: 0.1s"))
-	_, first, err := undergo(t, p, stage.Record, 250, func(o *ordeal) { o.cancel() })
+	_, first, err := undergo(t, p, step.Record, 250, func(o *ordeal) { o.cancel() })
 	if !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}

@@ -7,12 +7,12 @@ import (
 	"testing"
 
 	"hrtfrig/identify"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/inspect"
-	"hrtfrig/internal/method"
-	"hrtfrig/internal/rigtest"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim"
-	"hrtfrig/internal/stage"
+	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/verdict"
 )
 
@@ -39,7 +39,7 @@ func TestATrackedHeadComesBackWhereItWasHeard(t *testing.T) {
 			p := rigtest.Profile(t, keys)
 			result := measure(t, p)
 			expectSound(t, p, result, -24)
-			f, err := folder.Open(result.Folder)
+			f, err := sessiondir.Open(result.Folder)
 			if err != nil || result.Directions > 250 || math.Abs(f.Manifest.Tracker.FoundLag-p.Tracker.Simulated.Lag.Seconds()) > 0.008 {
 				t.Errorf("%d directions, %+v: %v", result.Directions, f.Manifest.Tracker, err)
 			}
@@ -50,12 +50,12 @@ func TestATrackedHeadComesBackWhereItWasHeard(t *testing.T) {
 func TestATrackedTakeImportsAndBothMethodsReadIt(t *testing.T) {
 	skipIfShort(t)
 	p := rigtest.Profile(t, trackedRig("motion: ordered"))
-	f, err := folder.Open(measure(t, p).Folder)
+	f, err := sessiondir.Open(measure(t, p).Folder)
 	if err != nil {
 		t.Fatal(err)
 	}
 	o := ImportOptions{
-		Recording: f.File(folder.EarsFile), Excitation: f.File(folder.ExcitationFile), Poses: f.File(folder.PosesFile),
+		Recording: f.File(sessiondir.EarsFile), Excitation: f.File(sessiondir.ExcitationFile), Poses: f.File(sessiondir.PosesFile),
 		Elevations: []float64{0}, Taps: 256, Latency: f.Manifest.Latency, Folder: filepath.Join(t.TempDir(), "imported"),
 	}
 	if _, err := Import(t.Context(), o); err != nil {
@@ -84,9 +84,9 @@ func TestMishapsOfATrackedTake(t *testing.T) {
 	p := calibrated(t, trackedRig(""))
 	p.Excitation.Taps = 320 // the lost samples are no whole period
 	undisturbed := scored(t, p, measure(t, p)).NMSE
-	_, result, _ := undergo(t, p, stage.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.Cough) })
+	_, result, _ := undergo(t, p, step.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.Cough) })
 	expectSound(t, p, result, undisturbed+2)
-	_, result, _ = undergo(t, p, stage.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) })
+	_, result, _ = undergo(t, p, step.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) })
 	if expectFinding(t, result.Findings, verdict.Doubtful, inspect.CodeDropout); scored(t, p, result).NMSE > undisturbed+2 {
 		t.Errorf("what followed the break was used: %v, %v", scored(t, p, result), result.Findings)
 	}

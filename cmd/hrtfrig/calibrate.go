@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/calibrate"
+	"hrtfrig/internal/measure/calibrate"
 	"hrtfrig/rig"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/rigtest"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/session"
 )
 

@@ -5,25 +5,25 @@ import (
 	"math"
 	"strings"
 
-	"hrtfrig/internal/tracked"
+	"hrtfrig/internal/estimate/freehead"
 )
 
 // coverageMap draws a tracked take's progress between ±60° of elevation, two cells to a character.
 // It is empty for any other details.
 func coverageMap(details json.RawMessage) (lines []string) {
-	var v tracked.View
-	if json.Unmarshal(details, &v) != nil || len(v.Map) != tracked.Rows {
+	var v freehead.View
+	if json.Unmarshal(details, &v) != nil || len(v.Map) != freehead.Rows {
 		return nil
 	}
-	const skipped = tracked.Rows / 6
-	for row := skipped; row < tracked.Rows-skipped; row += 2 {
-		line := make([]rune, tracked.Columns)
+	const skipped = freehead.Rows / 6
+	for row := skipped; row < freehead.Rows-skipped; row += 2 {
+		line := make([]rune, freehead.Columns)
 		for column := range line {
 			line[column] = []rune("·▀▄█")[strings.Index(".#", v.Map[row][column:column+1])+2*strings.Index(".#", v.Map[row+1][column:column+1])]
 		}
 		for mark, at := range map[rune][2]float64{'X': v.Target, 'O': v.At} {
-			if int((90-at[1])/180*tracked.Rows)/2 == row/2 {
-				line[int(math.Mod(540-at[0], 360)/360*tracked.Columns)] = mark
+			if int((90-at[1])/180*freehead.Rows)/2 == row/2 {
+				line[int(math.Mod(540-at[0], 360)/360*freehead.Columns)] = mark
 			}
 		}
 		lines = append(lines, string(line))

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/audio"
-	"hrtfrig/internal/tables"
+	"hrtfrig/internal/device/audio"
+	"hrtfrig/internal/device/tables"
 )
 
 func init() { commands = append(commands, newDevicesCommand) }

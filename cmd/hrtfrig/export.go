@@ -10,8 +10,8 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
-	"hrtfrig/internal/finishing"
-	"hrtfrig/internal/wavset"
+	"hrtfrig/internal/estimate/finish"
+	"hrtfrig/internal/file/wavset"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -89,7 +89,7 @@ func withShaping(term *terminal, cmd *cobra.Command) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		set, more, err := finishing.Shape(set, output)
+		set, more, err := finish.Shape(set, output)
 		if err != nil {
 			return err
 		}
@@ -114,7 +114,7 @@ func readMerged(files []string) (*hrir.Set, verdict.Findings, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return finishing.Merge(set, other)
+	return finish.Merge(set, other)
 }
 
 func (r exportResult) print(w io.Writer) {

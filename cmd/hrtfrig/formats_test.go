@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"hrtfrig/calibration"
-	"hrtfrig/internal/folder"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 )
 
@@ -29,7 +29,7 @@ func TestWhatFormat1StoredStillOpens(t *testing.T) {
 	profile, _, session := stored(t)
 	again := filepath.Join(t.TempDir(), "again.sofa")
 	expect(t, exitGood, "Verdict: good", "identify", session, "--out", again)
-	if s := scores(t, again, filepath.Join(session, folder.SOFAFile), "--keep-delay"); s.NMSE > -35 || s.Directions.Matched != 24 {
+	if s := scores(t, again, filepath.Join(session, sessiondir.SOFAFile), "--keep-delay"); s.NMSE > -35 || s.Directions.Matched != 24 {
 		t.Errorf("its responses have changed: %+v", s)
 	}
 	expect(t, exitGood, "", "recover", session)
@@ -56,7 +56,7 @@ func TestNewerFormatsAreRefusedByName(t *testing.T) {
 	}
 	profile, calibrationFile, session := stored(t)
 	out := filepath.Join(t.TempDir(), "out")
-	raise(filepath.Join(session, folder.ManifestFile), `"format": 1`, `"format": 2`)
+	raise(filepath.Join(session, sessiondir.ManifestFile), `"format": 1`, `"format": 2`)
 	expect(t, exitError, "newer hrtfrig", "identify", session, "--out", out)
 	raise(calibrationFile, `"format": 1`, `"format": 2`)
 	expect(t, exitError, "newer hrtfrig", "report", "--rig", profile, "--out", out)

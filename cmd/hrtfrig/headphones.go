@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/calibrate"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/measure/calibrate"
 )
 
 func init() { commands = append(commands, newHeadphonesCommand) }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/quantity"
+	"hrtfrig/internal/file/quantity"
 	"hrtfrig/session"
 	"hrtfrig/verdict"
 )

@@ -14,9 +14,9 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/measured"
+	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/sim"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/playback"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/atomicfile"
-	"hrtfrig/internal/starter"
+	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/present/starter"
 )
 
 func init() { commands = append(commands, newInitCommand) }

@@ -14,11 +14,11 @@ import (
 	"time"
 
 	"hrtfrig/capture"
-	"hrtfrig/internal/bench"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/rigtest"
+	"hrtfrig/internal/device"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim/faketable"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/testkit/rigtest"
 )
 
 var longTurn = flag.Duration("turn", 15*time.Minute, "the turn of BenchmarkFortyOutputsThroughJACK")
@@ -57,7 +57,7 @@ func BenchmarkFortyOutputsThroughJACK(b *testing.B) {
 		"table":        rigtest.Table(b, fmt.Sprintf("%s, revolution: %gs", fake.Settings, longTurn.Seconds())),
 		"excitation":   "{level: -40dB}",
 	})
-	wired := bench.WithObserver(b.Context(), func(*bench.Bench) {
+	wired := device.WithObserver(b.Context(), func(*device.Bench) {
 		for output := 1; output < 40; output++ {
 			rigtest.Wire(b, output, 1)
 			rigtest.Wire(b, output, 2)
@@ -71,7 +71,7 @@ func BenchmarkFortyOutputsThroughJACK(b *testing.B) {
 
 	timed, ended := &timedDevice{shares: make([]float32, 1<<18)}, make(chan outcome)
 	go func() {
-		ended <- hrtfrig(bench.WithWrapper(wired, func(d capture.Device) capture.Device {
+		ended <- hrtfrig(device.WithWrapper(wired, func(d capture.Device) capture.Device {
 			timed.Device = d
 			return timed
 		}), "measure", "--rig", profile, "--yes", "--out", out)
@@ -100,11 +100,11 @@ func BenchmarkFortyOutputsThroughJACK(b *testing.B) {
 
 // aperiodicFrames counts where a recording over cables differs from one period before.
 func aperiodicFrames(b *testing.B, session string, period int) (count int) {
-	f, err := folder.Open(session)
+	f, err := sessiondir.Open(session)
 	if err != nil {
 		b.Fatal(err)
 	}
-	ears, _, err := wavfile.ReadAll(f.File(folder.EarsFile))
+	ears, _, err := wavfile.ReadAll(f.File(sessiondir.EarsFile))
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -10,16 +10,16 @@ import (
 	"time"
 
 	"hrtfrig/hrir/sofa"
-	"hrtfrig/internal/bench"
+	"hrtfrig/internal/device"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/rigtest"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim/faketable"
+	"hrtfrig/internal/testkit/rigtest"
 )
 
 // overCable runs a command line with output 1 wired to both ears, and calls also with the open rig.
 func overCable(t testing.TB, also func(), args ...string) outcome {
-	return hrtfrig(bench.WithObserver(t.Context(), func(*bench.Bench) {
+	return hrtfrig(device.WithObserver(t.Context(), func(*device.Bench) {
 		rigtest.Wire(t, 1, 1)
 		rigtest.Wire(t, 1, 2)
 		also()
@@ -45,7 +45,7 @@ func TestAWholeSessionThroughPortAudioAndGrbl(t *testing.T) {
 		t.Errorf("the table is at %g°", fake.Angle())
 	}
 	expect(t, exitGood, "", "identify", out, "--raw", "--out", raw)
-	for file, least := range map[string]float64{raw: 0.9999, filepath.Join(out, folder.SOFAFile): 0.99} {
+	for file, least := range map[string]float64{raw: 0.9999, filepath.Join(out, sessiondir.SOFAFile): 0.99} {
 		set, err := sofa.Read(file)
 		if err != nil {
 			t.Fatal(err)
@@ -67,7 +67,7 @@ func TestAWholeSessionThroughPortAudioAndGrbl(t *testing.T) {
 			kill()
 		}()
 	}, "measure", "--rig", profile, "--yes", "--revolution", "12s", "--out", out+"-cut")
-	f, err := folder.Open(out + "-cut")
+	f, err := sessiondir.Open(out + "-cut")
 	if got.code != exitFailed || !strings.Contains(got.out, "stopped calling back") || fake.Moving() || err != nil || f.Manifest.Frames < 48000 {
 		t.Errorf("with the server dead: %+v, %v", got, err)
 	}

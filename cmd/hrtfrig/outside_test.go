@@ -10,8 +10,8 @@ import (
 
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/rigtest"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/testkit/rigtest"
 )
 
 func measuredSOFA(t *testing.T, flags ...string) string {

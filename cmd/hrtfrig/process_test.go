@@ -19,10 +19,10 @@ import (
 
 	"github.com/creack/pty"
 
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/rigtest"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim/faketable"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/testkit/rigtest"
 )
 
 const beMain = "HRTFRIG_TEST_IS_MAIN"
@@ -77,12 +77,12 @@ func TestSignalsStopASessionAndKeepItsRecording(t *testing.T) {
 			if _, _ = cmd.Process.Signal(signal), cmd.Wait(); cmd.ProcessState.ExitCode() != exitInterrupted {
 				t.Errorf("it ended with %v", cmd.ProcessState)
 			}
-			f, err := folder.Open(out)
+			f, err := sessiondir.Open(out)
 			if state == "check" {
 				if err == nil {
 					t.Error("a session was made")
 				}
-			} else if err != nil || f.Manifest.State == folder.Recording || f.Manifest.Frames == 0 || f.Verify(t.Context()) != nil {
+			} else if err != nil || f.Manifest.State == sessiondir.Recording || f.Manifest.Frames == 0 || f.Verify(t.Context()) != nil {
 				t.Errorf("%+v: %v", f, err)
 			}
 		}
@@ -101,7 +101,7 @@ func TestAKilledSessionIsRecoveredAndItsSectorIdentified(t *testing.T) {
 	sofaFile := filepath.Join(t.TempDir(), "sector.sofa")
 	expect(t, exitError, "hrtfrig recover", "identify", out, "--out", sofaFile)
 	expect(t, exitGood, "broken off", "recover", out)
-	ears, err := wavfile.Open(filepath.Join(out, folder.EarsFile))
+	ears, err := wavfile.Open(filepath.Join(out, sessiondir.EarsFile))
 	if err != nil || ears.Truncated || ears.Frames < 2*48000 {
 		t.Fatalf("%+v: %v", ears, err)
 	}

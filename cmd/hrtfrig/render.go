@@ -10,8 +10,8 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/render"
-	"hrtfrig/internal/wavfile"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/present/render"
 )
 
 func init() { commands = append(commands, newRenderCommand) }

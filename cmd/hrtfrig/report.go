@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/calibrate"
-	"hrtfrig/internal/folder"
+	"hrtfrig/internal/measure/calibrate"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 	"hrtfrig/session"
 	"hrtfrig/verdict"
@@ -45,7 +45,7 @@ func newReportCommand(term *terminal) *cobra.Command {
 			result.Verdict, err = reportCalibration(file, simulate, out, force)
 		} else {
 			if out == "" {
-				result.Report, force = filepath.Join(args[0], folder.ReportFile), true
+				result.Report, force = filepath.Join(args[0], sessiondir.ReportFile), true
 			}
 			result.Verdict, err = reportSession(cmd, args[0], result.Report, force)
 		}
@@ -59,7 +59,7 @@ func newReportCommand(term *terminal) *cobra.Command {
 
 func reportSession(cmd *cobra.Command, path, out string, force bool) (verdict.Level, error) {
 	if raw := session.RawFiles(path); raw != nil {
-		if err := checkOutput(out, force, append(raw, filepath.Join(path, folder.SOFAFile))...); err != nil {
+		if err := checkOutput(out, force, append(raw, filepath.Join(path, sessiondir.SOFAFile))...); err != nil {
 			return 0, err
 		}
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"hrtfrig/internal/stage"
-	"hrtfrig/internal/tracked"
+	"hrtfrig/internal/estimate/freehead"
+	"hrtfrig/internal/measure/step"
 	"hrtfrig/session"
 )
 
@@ -146,10 +146,10 @@ func (s *screen) draw(progress func() session.Progress) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	p := progress()
-	if p.State == stage.Confirm {
+	if p.State == step.Confirm {
 		return // the question has the line
 	}
-	if lines := coverageMap(p.Details); lines != nil && s.columns() > tracked.Columns {
+	if lines := coverageMap(p.Details); lines != nil && s.columns() > freehead.Columns {
 		s.rewind()
 		fmt.Fprint(s.out, "\r", strings.Join(lines, "\x1b[K\r\n"), "\x1b[K\r\n")
 		s.above = len(lines)

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/console"
+	"hrtfrig/internal/present/console"
 	"hrtfrig/rig"
 )
 

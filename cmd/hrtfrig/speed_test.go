@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"hrtfrig/internal/folder"
-	"hrtfrig/internal/measured"
+	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/testkit/measured"
 )
 
 // cost is that of a whole process. Its memory is at least this process's, which therefore leaves
@@ -75,7 +75,7 @@ func identifying(b *testing.B, session string, flags ...string) func() *exec.Cmd
 func BenchmarkIdentifyAgainstSciPy(b *testing.B) {
 	script, session := measured.File(b, filepath.Join("..", "tools", "baseline.py")), simulate(b, "simulated", "--revolution", "300s")
 	costs := medianCosts(b, identifying(b, session, "--raw", "--azimuth-step", "4"), func() *exec.Cmd {
-		return exec.Command("/usr/bin/python3", script, filepath.Join(session, folder.EarsFile), filepath.Join(session, folder.ExcitationFile), "300")
+		return exec.Command("/usr/bin/python3", script, filepath.Join(session, sessiondir.EarsFile), filepath.Join(session, sessiondir.ExcitationFile), "300")
 	}, identifying(b, session, "--raw", "--azimuth-step", "4", "--method", "nlms"))
 	costs[0].report(b, "auto")
 	costs[1].report(b, "scipy")
@@ -117,10 +117,10 @@ func BenchmarkAfterTheTurn(b *testing.B) {
 
 // forgetInspection has the next identification judge the take again, as a measurement does.
 func forgetInspection(b *testing.B, session string) {
-	f, err := folder.Open(session)
+	f, err := sessiondir.Open(session)
 	if err == nil {
 		f.Manifest.Inspection = nil
-		err = folder.WriteJSON(f, folder.ManifestFile, f.Manifest)
+		err = sessiondir.WriteJSON(f, sessiondir.ManifestFile, f.Manifest)
 	}
 	if err != nil {
 		b.Fatal(err)

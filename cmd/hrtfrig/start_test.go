@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"hrtfrig/internal/starter"
+	"hrtfrig/internal/present/starter"
 	"hrtfrig/rig"
 	"hrtfrig/rigs"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/method"
-	"hrtfrig/internal/quantity"
+	"hrtfrig/internal/file/quantity"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/rig"
 	"hrtfrig/rigs"
 )

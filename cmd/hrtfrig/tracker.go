@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/pose"
-	"hrtfrig/internal/tracker"
+	"hrtfrig/internal/device/tracker"
+	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )

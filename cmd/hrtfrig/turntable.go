@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/quantity"
-	"hrtfrig/internal/tables"
+	"hrtfrig/internal/device/tables"
+	"hrtfrig/internal/file/quantity"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )

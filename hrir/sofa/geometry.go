@@ -10,7 +10,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/sphere"
 )
 
 var (

@@ -14,8 +14,8 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/measured"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/testkit/measured"
 )
 
 func TestWhatIsWrittenIsRead(t *testing.T) {

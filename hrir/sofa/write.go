@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"hrtfrig/hrir"
-	"hrtfrig/internal/atomicfile"
+	"hrtfrig/internal/file/atomicfile"
 )
 
 // The variables beyond the convention's, each with one value for each direction. Their names

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"hrtfrig/hrir"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/sphere"
 )
 
 // analyticEar is one side of the built-in head. The sides differ, as a person's do.

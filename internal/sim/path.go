@@ -8,8 +8,8 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/pose"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/dsp/sphere"
 )
 
 // stencil is the number of a ring's nodes between which an azimuth is interpolated.

@@ -13,7 +13,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/pose"
+	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/rig"
 )
 

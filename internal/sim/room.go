@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/rig"
 )
 

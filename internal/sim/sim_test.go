@@ -8,7 +8,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/sweep"
+	"hrtfrig/internal/dsp/sweep"
 )
 
 func TestATurnIsTheLiteralTimeVaryingConvolution(t *testing.T) {

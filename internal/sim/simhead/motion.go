@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"hrtfrig/internal/pose"
-	"hrtfrig/internal/sphere"
+	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/rig"
 )
 

@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"hrtfrig/internal/pose"
-	"hrtfrig/internal/tracker"
+	"hrtfrig/internal/device/tracker"
+	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/rig"
 )
 

@@ -1,0 +1,243 @@
+package tracker
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"io"
+	"math"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/creack/pty"
+
+	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/rig"
+)
+
+func unhex(text string) []byte {
+	data, err := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
+	if err != nil {
+		panic(err)
+	}
+	return data
+}
+
+var yprPacket = unhex("2F797072 00000000 2C666666 00000000 42B40000 C1200000 3F000000") // /ypr 90 -10 0.5
+
+func message(address string, values ...float32) []byte {
+	var packet []byte
+	for _, text := range []string{address, "," + strings.Repeat("f", len(values))} {
+		packet = append(append(packet, text...), make([]byte, 4-len(text)%4)...)
+	}
+	packet, _ = binary.Append(packet, binary.BigEndian, values)
+	return packet
+}
+
+func bundle(elements ...[]byte) []byte {
+	packet := append([]byte(bundleMark), 0, 0, 0, 0, 0, 0, 0, 1)
+	for _, e := range elements {
+		packet = append(binary.BigEndian.AppendUint32(packet, uint32(len(e))), e...)
+	}
+	return packet
+}
+
+func opentrackPacket(values ...float64) []byte {
+	packet, _ := binary.Append(nil, binary.LittleEndian, values)
+	return packet
+}
+
+// listening opens a tracker on a free loopback port.
+func listening(t *testing.T, settings rig.Tracker) (source Source, address string) {
+	t.Helper()
+	settings.Listen = "127.0.0.1:0"
+	source, err := Open(settings, time.Now)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = source.Close() })
+	return source, strings.TrimPrefix(source.String(), settings.Driver+" on ")
+}
+
+func expect(t *testing.T, source Source, counts Counts, want ...pose.Angles) {
+	t.Helper()
+	for deadline := time.Now().Add(20 * time.Second); source.Counts() != counts; time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("counted %+v, want %+v", source.Counts(), counts)
+		}
+	}
+	samples, err := source.Drain()
+	if err != nil || len(samples) != len(want) {
+		t.Fatalf("%d samples, %v", len(samples), err)
+	}
+	for i, s := range samples {
+		if s.Rotation.To(want[i].Rotation()) > 0.01 {
+			t.Errorf("pose %d is %+v, want %+v", i, s.Rotation.Angles(), want[i])
+		}
+	}
+}
+
+func TestOscsendDrivesTheOSCInput(t *testing.T) {
+	if _, err := exec.LookPath("oscsend"); err != nil {
+		t.Skip("install liblo-tools")
+	}
+	for _, c := range []struct {
+		settings rig.Tracker
+		messages []string
+		want     pose.Angles
+	}{
+		{rig.Tracker{}, []string{"/ypr fff 90 -10 0.5"}, pose.Angles{Yaw: 90, Pitch: 10, Roll: 0.5}},
+		{rig.Tracker{}, []string{"/SceneRotator/YPR idh -30 5 7"}, pose.Angles{Yaw: -30, Pitch: -5, Roll: 7}},
+		{rig.Tracker{}, []string{"/SceneRotator/quaternions ffff 0.7071 0 0 0.7071"}, pose.Angles{Yaw: 90}},
+		{rig.Tracker{}, []string{"/battery s low", "/quaternion ffff 0.96593 0 0.25882 0"}, pose.Angles{Pitch: -30}},
+		{rig.Tracker{}, []string{"/yaw f 10", "/pitch f 20", "/roll f 30"}, pose.Angles{Yaw: 10, Pitch: -20, Roll: 30}},
+		{rig.Tracker{Axes: "w -roll pitch -yaw"}, []string{"/ypr fff 1 2 3", "/quaternion ffff 0.7071 0 0 0.7071"}, pose.Angles{Yaw: -90}},
+		{rig.Tracker{Axes: "roll pitch -yaw", OSCAddress: "/rendering/htrpy"}, []string{"/rendering/htrpy fff 1 2 3"}, pose.Angles{Yaw: -3, Pitch: 2, Roll: 1}},
+	} {
+		c.settings.Driver = "osc"
+		source, address := listening(t, c.settings)
+		for _, m := range c.messages {
+			if out, err := exec.Command("oscsend", append([]string{"osc.udp://" + address}, strings.Fields(m)...)...).CombinedOutput(); err != nil {
+				t.Fatalf("oscsend: %v: %s", err, out)
+			}
+		}
+		expect(t, source, Counts{Poses: 1, Ignored: len(c.messages) - 1}, c.want)
+	}
+}
+
+func send(t *testing.T, address string, packets ...[]byte) {
+	t.Helper()
+	socket, err := net.Dial("udp", address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = socket.Close() }()
+	for _, packet := range packets {
+		if _, err := socket.Write(packet); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestOSCReadsBundlesAndDropsWhatIsMalformed(t *testing.T) {
+	source, address := listening(t, rig.Tracker{Driver: "osc"})
+	send(t, address,
+		bundle(message("/level", 1), bundle(yprPacket)),
+		message("/quaternion", 1, 0, 0, 0), // another stream
+		yprPacket[:24], yprPacket[:27], message("/ypr", 1, 2), message("/ypr", float32(math.NaN()), 0, 0), bundle(yprPacket)[:40],
+		message("/ypr", 1, 2, 3))
+	expect(t, source, Counts{Poses: 2, Malformed: 5, Ignored: 1}, pose.Angles{Yaw: 90, Pitch: 10, Roll: 0.5}, pose.Angles{Yaw: 1, Pitch: -2, Roll: 3})
+}
+
+func TestOpentrack(t *testing.T) {
+	source, address := listening(t, rig.Tracker{Driver: "opentrack", Axes: "yaw pitch -roll"})
+	send(t, address, opentrackPacket(1, 0, 0, 90, -10), opentrackPacket(math.Inf(1), 0, 0, 0, 0, 0), opentrackPacket(1, 0, 0, 90, -10, 4))
+	expect(t, source, Counts{Poses: 1, Malformed: 2}, pose.Angles{Yaw: 90, Pitch: -10, Roll: -4})
+	if _, err := Open(rig.Tracker{Driver: "opentrack", Listen: address}, time.Now); err == nil || !strings.Contains(err.Error(), "tracker.listen") {
+		t.Errorf("a port in use gave %v", err)
+	}
+}
+
+func TestRazorOverAPty(t *testing.T) {
+	board, line, err := pty.Open()
+	if err != nil {
+		t.Skip(err)
+	}
+	defer func() { _ = line.Close() }()
+	source, err := Open(rig.Tracker{Driver: "razor", Port: line.Name(), Baud: 57600}, time.Now)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = source.Close() }()
+	opening := make([]byte, 10)
+	if _, err := io.ReadFull(board, opening); err != nil || string(opening) != "#ot#o1#oe0" {
+		t.Fatalf("opened with %q, %v", opening, err)
+	}
+	for _, part := range []string{"5,0.80\r\n#YPR=12.50,-3", ".25,0.80\r\n#YPR=1,nan,3\r\n", strings.Repeat("\xfe", 300) + "\n#SYNCH01\r\n#YPR=-170,0,0\r\n"} {
+		if _, err := board.WriteString(part); err != nil {
+			t.Fatal(err)
+		}
+	}
+	expect(t, source, Counts{Poses: 2, Malformed: 4, Ignored: 1}, pose.Angles{Yaw: -12.5, Pitch: -3.25, Roll: 0.8}, pose.Angles{Yaw: 170})
+
+	_ = board.Close()
+	for deadline := time.Now().Add(20 * time.Second); err == nil && time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+		_, err = source.Drain()
+	}
+	if err == nil || !strings.Contains(err.Error(), "lost the tracker") {
+		t.Errorf("an unplugged board gave %v", err)
+	}
+}
+
+func readLogText(t *testing.T, text string, o LogOptions) ([]pose.Reading, error) {
+	path := filepath.Join(t.TempDir(), "poses.csv")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return ReadLog(path, o)
+}
+
+func TestLogs(t *testing.T) {
+	want := []pose.Reading{{Time: 0.5, Rotation: pose.Angles{Yaw: 90}.Rotation()}, {Time: 0.52, Rotation: pose.Angles{Pitch: 30}.Rotation()}}
+	header := strings.Join(LogColumns, ",") + "\n"
+	for text, options := range map[string]LogOptions{
+		header + "0.5,90,0,0\n0.52,0,30,0\n":                                  {},
+		"Roll;Pitch;Yaw (rad);Time [ms]\r\n0;0;-1,5708;500\r\n0;30;0;520\r\n": {Axes: "-yaw pitch roll"},
+		"t,x,y,z,w\n0.5,0,0,0.7071,0.7071\n0.52,0,-0.25882,0,0.96593\n":       {},
+	} {
+		got, err := readLogText(t, text, options)
+		if err != nil || !slices.EqualFunc(got, want, func(a, b pose.Reading) bool { return a.Time == b.Time && a.Rotation.To(b.Rotation) < 0.01 }) {
+			t.Errorf("%q gave %v, %v", text, got, err)
+		}
+	}
+	for text, cause := range map[string]string{
+		"time,yaw,pitch\n0,0,0\n":         "roll_deg",
+		header + "1,0,0,0\n0,0,0,0\n":     "sort the rows",
+		header + "1766000000,0,0,0\n":     "first sample",
+		"time,qw,qx,qy,qz\n0,0,0,0,0.0\n": "unit quaternion",
+	} {
+		if _, err := readLogText(t, text, LogOptions{}); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%q gave %v", text, err)
+		}
+	}
+}
+
+// fuzzDecoder demands that whatever passes is a rotation, and that nothing malformed passes.
+func fuzzDecoder(f *testing.F, decode func() decoder, seeds ...[]byte) {
+	for _, seed := range seeds {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, packet []byte) {
+		r, err := newReceiver(rig.Tracker{}, time.Now, decode())
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.receive(packet)
+		samples, _ := r.Drain()
+		for _, s := range samples {
+			q := s.Rotation
+			if length := q.Real*q.Real + q.Imag*q.Imag + q.Jmag*q.Jmag + q.Kmag*q.Kmag; !(math.Abs(length-1) < 1e-9) || r.Counts().Malformed > 0 {
+				t.Fatalf("%v passed as %v", s.Values, q)
+			}
+		}
+	})
+}
+
+func FuzzOSC(f *testing.F) {
+	fuzzDecoder(f, func() decoder { return new(oscDecoder).decode }, yprPacket, bundle(bundle(yprPacket), nil), message("/quat", 0, 0, 0, 0),
+		bundle(message("/qw", 1), message("/qx", 0), message("/qy", 0), message("/qz", 0)), []byte(bundleMark), nil)
+}
+
+func FuzzOpentrack(f *testing.F) {
+	fuzzDecoder(f, func() decoder { return decodeOpentrack }, opentrackPacket(1, 0, 0, 90, -10, 0), opentrackPacket(0, 0, 0, 1e308, 5e-324, 0),
+		opentrackPacket(0, 0, 0, 5e-324, 1e-170, 0))
+}
+
+func FuzzRazor(f *testing.F) {
+	fuzzDecoder(f, func() decoder { return decodeRazor }, []byte("#YPR=12.50,-3.25,0.80\r\n"), []byte("#YPR=inf,0,0\n"), []byte("!ERR: gyro\r\n"), []byte("#YPR=1,0,0,0\n"))
+}

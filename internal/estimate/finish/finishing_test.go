@@ -1,0 +1,219 @@
+package finish
+
+import (
+	"math"
+	"math/cmplx"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"hrtfrig/hrir"
+	"hrtfrig/hrir/sofa"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/sim"
+	"hrtfrig/internal/testkit/measured"
+	"hrtfrig/rig"
+	"hrtfrig/verdict"
+)
+
+var head = sim.AnalyticHead(48000)
+
+// rings is the built-in head from one elevation to another, seen from skew degrees further round.
+func rings(lowest, highest, skew float64) *hrir.Set {
+	var directions, seen []hrir.Direction
+	for elevation := lowest; elevation <= highest; elevation += 5 {
+		for azimuth := 0.0; azimuth < 360; azimuth += 4 {
+			directions = append(directions, hrir.Direction{Azimuth: azimuth, Elevation: elevation, Distance: 1.5})
+			seen = append(seen, hrir.Direction{Azimuth: azimuth - skew, Elevation: elevation})
+		}
+	}
+	set := head.Set(seen)
+	set.Directions = directions
+	return set
+}
+
+func against(t *testing.T, got, want *hrir.Set) hrir.Scores {
+	t.Helper()
+	scores, err := hrir.Compare(got, want, hrir.CompareOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return scores
+}
+
+func shaped(t *testing.T, set *hrir.Set, change func(*rig.Output)) (*hrir.Set, verdict.Findings) {
+	t.Helper()
+	o := rig.DefaultOutput()
+	change(&o)
+	set, findings, err := Shape(set, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return set, findings
+}
+
+// coloured is a ring behind a reference, cut to a slot.
+func coloured(reference []float64, taps int) *hrir.Set {
+	set := rings(0, 0, 0)
+	for i, pair := range set.Responses {
+		for ear, h := range pair {
+			set.Responses[i][ear] = dsp.Resized(dsp.Convolve(h, reference), taps)
+		}
+		set.Loudspeakers = append(set.Loudspeakers, 0)
+	}
+	return set
+}
+
+// woofer is two first-order high-passes near 150 Hz, reversed and late.
+func woofer() []float64 {
+	x := make([]float64, 2000)
+	x[12] = -0.3
+	for range 2 {
+		low := 0.0
+		for k, v := range x {
+			low += 0.02 * (v - low)
+			x[k] -= low
+		}
+	}
+	return x
+}
+
+func TestDivisionRestoresTheHeadAndItsBass(t *testing.T) {
+	reference := woofer()
+	set, findings, err := Apply(coloured(reference, 256), []hrir.Pair{{reference, reference}}, rig.DefaultOutput())
+	if err != nil || findings != nil {
+		t.Fatal(findings, err)
+	}
+	if scores := against(t, set, rings(0, 0, 0)); scores.NMSE > -35 || scores.Inverted || math.Abs(scores.Delay-48) > 0.01 || scores.ITD.P95 > 3 {
+		t.Errorf("%v, %g samples late", scores, scores.Delay)
+	}
+	if bass, want := floats.Sum(set.Responses[9][0]), floats.Sum(rings(0, 0, 0).Responses[9][0]); math.Abs(dsp.AmplitudeDB(bass/want)) > 1 {
+		t.Errorf("the gain at 0 Hz is %g, not %g", bass, want)
+	}
+	for _, step := range []string{"divided", "windowed", "continued flat"} {
+		if !strings.Contains(set.Attributes["Finishing"], step) {
+			t.Errorf("%q is not among %q", step, set.Attributes["Finishing"])
+		}
+	}
+	if _, _, err := Apply(coloured(reference, 256), []hrir.Pair{{reference, make([]float64, 9)}}, rig.DefaultOutput()); err == nil {
+		t.Error("a silent reference was divided out")
+	}
+}
+
+func TestTheWindowEndsAheadOfAnEchoAndWarnsOfCuttingTheHead(t *testing.T) {
+	reference := make([]float64, 300)
+	reference[10], reference[190] = 1, 0.2
+	raw := coloured(reference[:100], 512)
+	for i, pair := range raw.Responses { // the echo comes from elsewhere, so no division undoes it
+		floats.AddScaled(raw.Responses[i][0][190:], 0.2, dsp.Resized(head.Set([]hrir.Direction{{Elevation: -60}}).Responses[0][0], len(pair[0])-190))
+	}
+	set, findings, err := Apply(raw, []hrir.Pair{{reference, reference}}, rig.DefaultOutput())
+	if scores := against(t, set, rings(0, 0, 0)); err != nil || !findings.Has("window-shortened") || scores.NMSE > -35 {
+		t.Errorf("%v: %v", scores, findings)
+	}
+	o := rig.DefaultOutput()
+	o.Window /= 12
+	if _, findings, _ := Apply(rings(0, 0, 0), nil, o); !findings.Has("window-cuts-energy") {
+		t.Error(findings)
+	}
+}
+
+func TestAzimuthZeroUndoesATurnedHead(t *testing.T) {
+	zeroed := func(o *rig.Output) { o.ZeroAzimuth = true }
+	want, _ := shaped(t, rings(-10, 10, 0), zeroed)
+	got, findings := shaped(t, rings(-10, 10, 14), zeroed)
+	if scores := against(t, got, want); scores.NMSE > -35 || findings.Worst() != verdict.Doubtful || against(t, want, rings(-10, 10, 0)).ITD.P95 > 25 {
+		t.Errorf("%v: %v", scores, findings)
+	}
+}
+
+func TestDiffuseFieldEqualisationLeavesAFlatMeanAndMinimumPhaseTheCues(t *testing.T) {
+	points, weights, _ := sphere.Lebedev(590)
+	var directions []hrir.Direction
+	for _, p := range points {
+		azimuth, elevation := sphere.Angles(p)
+		directions = append(directions, hrir.Direction{Azimuth: azimuth, Elevation: elevation})
+	}
+	set, _ := shaped(t, head.Set(directions), func(o *rig.Output) { o.DiffuseField = true })
+	for _, hz := range []float64{300, 4000, 9000, 14000} {
+		mean := 0.0
+		for i, pair := range set.Responses {
+			for _, h := range pair {
+				var sum complex128
+				for k, v := range h {
+					sum += cmplx.Rect(v, 2*math.Pi*hz*float64(k)/48000)
+				}
+				mean += weights[i] * dsp.BinPower(sum) / 2
+			}
+		}
+		if math.Abs(dsp.PowerDB(mean)) > 0.3 {
+			t.Errorf("%g Hz: %.2f dB", hz, dsp.PowerDB(mean))
+		}
+	}
+	set, _ = shaped(t, rings(0, 0, 0), func(o *rig.Output) { o.MinimumPhase = true })
+	if scores := against(t, set, rings(0, 0, 0)); scores.ITD.P95 > 0.1 || scores.ERB.P95 > 0.05 || dsp.HalfPeakOnset(set.Responses[67][0]) > 3 {
+		t.Error(scores)
+	}
+}
+
+func TestOtherGridsAreInterpolatedAndNothingIsInventedSilently(t *testing.T) {
+	table := filepath.Join(t.TempDir(), "grid.csv")
+	if err := os.WriteFile(table, []byte("Elevation;Azimuth\n12,5;-33\n-80;0\n"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	for name, c := range map[string]struct {
+		change          func(*rig.Output)
+		least, outsides int
+	}{
+		"even":    {func(o *rig.Output) { o.Grid, o.Spacing, o.SampleRate = "even", 7, new(rig.Hertz(44100)) }, 600, 0},
+		"lebedev": {func(o *rig.Output) { o.Grid, o.Points, o.Unmeasured = "lebedev", 302, "omit" }, 220, 0},
+		"file":    {func(o *rig.Output) { o.Grid, o.Directions, o.Unmeasured = "file", rig.Path(table), "mark" }, 2, 1},
+	} {
+		set, findings := shaped(t, rings(-40, 90, 0), c.change)
+		inside := set.Measured()
+		if scores := against(t, inside, head.Set(inside.Directions)); scores.NMSE > -33 || len(set.Directions) < c.least || len(set.Directions)-len(inside.Directions) != c.outsides || len(findings) != 1 {
+			t.Errorf("%s: %v in %d directions: %v", name, scores, len(set.Directions), findings)
+		}
+	}
+	o := rig.DefaultOutput()
+	o.Grid = "cipic"
+	if _, _, err := Shape(rings(-10, 10, 0), o); err == nil || !strings.Contains(err.Error(), "outside the measured region") {
+		t.Error(err)
+	}
+}
+
+func TestTheCIPICGridIsThatOfTheDatabase(t *testing.T) {
+	set, err := sofa.Read(measured.File(t, "CIPIC_subject_003_hrir_final.sofa"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	grid := sphere.NewGrid(pointsOf(set))
+	for _, d := range CIPIC() {
+		if _, angle := grid.Nearest(sphere.At(d.Azimuth, d.Elevation)); angle > 0.01 {
+			t.Fatalf("%s is not in it", d)
+		}
+	}
+}
+
+func TestMergingJoinsHalvesWeighsByErrorAndRefusesStrangers(t *testing.T) {
+	lower, upper := rings(-20, 0, 0), rings(0, 20, 0)
+	lower.Errors, upper.Errors = slices.Repeat([]float64{-20}, 450), slices.Repeat([]float64{-50}, 450)
+	for i, pair := range upper.Responses {
+		for ear, h := range pair {
+			upper.Responses[i][ear] = append(make([]float64, 3), h...)
+		}
+	}
+	floats.Scale(1.1, lower.Responses[449][0]) // the worse take errs in a shared direction
+	merged, findings, err := Merge(lower, upper)
+	if scores := against(t, merged, rings(-20, 20, 0)); err != nil || len(merged.Directions) != 810 || scores.NMSE > -70 || findings.Worst() != verdict.Good {
+		t.Errorf("%v: %v", scores, findings)
+	}
+	if _, findings, _ := Merge(rings(0, 0, 0), rings(0, 0, 25)); findings.Worst() != verdict.Failed {
+		t.Error(findings)
+	}
+}

@@ -1,0 +1,99 @@
+package finish
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/parallel"
+	"hrtfrig/internal/dsp/sphere"
+)
+
+func pointsOf(set *hrir.Set) []r3.Vec {
+	points := make([]r3.Vec, len(set.Directions))
+	for i, d := range set.Directions {
+		points[i] = sphere.At(d.Azimuth, d.Elevation)
+	}
+	return points
+}
+
+// equaliseDiffuseField divides by the minimum-phase mean magnitude, in place. Each part of the
+// sphere counts by its area; the nearest direction stands for one that was not measured.
+func equaliseDiffuseField(set *hrir.Set, maxBoost float64) {
+	const samples = 2000
+	n := dsp.FastLength(max(4*set.Taps(), 1024))
+	grid, fft, mean := sphere.NewGrid(pointsOf(set)), dsp.NewFFT(n), make([]float64, n/2+1)
+	for _, p := range sphere.Spiral(samples) {
+		i, _ := grid.Nearest(p)
+		for _, h := range set.Responses[i] {
+			for k, v := range fft.Forward(nil, dsp.Resized(h, n)) {
+				mean[k] += dsp.BinPower(v) / (2 * samples)
+			}
+		}
+	}
+	floor := dsp.Median(mean)*dsp.Power(-maxBoost) + math.SmallestNonzeroFloat64
+	for k, p := range mean {
+		mean[k] = -math.Log(max(p, floor)) / 2
+	}
+	filter := fft.MinimumPhaseLog(mean)
+	for k, v := range filter {
+		filter[k] = cmplx.Exp(v)
+	}
+	changeSpectra(set, n, func(_ *dsp.FFT, bins []complex128) {
+		for k, v := range filter {
+			bins[k] *= v
+		}
+	})
+	record(set, "diffuse-field equalised")
+}
+
+// makeMinimumPhase works in place, and keeps each response's onset by its delay.
+func makeMinimumPhase(set *hrir.Set) {
+	if set.Delays == nil {
+		set.Delays = make([][2]float64, len(set.Responses))
+	}
+	addOnsets := func(sign float64) {
+		parallel.Each(len(set.Responses), func() func(int) {
+			return func(i int) {
+				for ear, h := range set.Responses[i] {
+					set.Delays[i][ear] += sign * dsp.HalfPeakOnset(h)
+				}
+			}
+		})
+	}
+	addOnsets(1)
+	changeSpectra(set, dsp.FastLength(8*set.Taps()), func(fft *dsp.FFT, bins []complex128) {
+		logs, strongest := make([]float64, len(bins)), math.SmallestNonzeroFloat32
+		for _, v := range bins {
+			strongest = max(strongest, dsp.BinPower(v))
+		}
+		for k, v := range bins {
+			logs[k] = math.Log(dsp.BinPower(v)+1e-10*strongest) / 2
+		}
+		for k, v := range fft.MinimumPhaseLog(logs) {
+			bins[k] = cmplx.Exp(v)
+		}
+	})
+	addOnsets(-1)
+	for i, d := range set.Delays {
+		set.Delays[i] = [2]float64{max(0, d[0]), max(0, d[1])}
+	}
+	record(set, "made minimum-phase, with delays")
+}
+
+// changeSpectra filters every response in place, through a transform of length n.
+func changeSpectra(set *hrir.Set, n int, change func(fft *dsp.FFT, bins []complex128)) {
+	parallel.Each(len(set.Responses), func() func(int) {
+		fft, time, bins := dsp.NewFFT(n), make([]float64, n), make([]complex128, n/2+1)
+		return func(i int) {
+			for _, h := range set.Responses[i] {
+				clear(time[copy(time, h):])
+				change(fft, fft.Forward(bins, time))
+				copy(h, fft.Inverse(time, bins))
+			}
+		}
+	})
+}

@@ -1,0 +1,85 @@
+// Package calibrate runs a technician's measurements on a rig's devices: the calibration, which it
+// stores, and that of headphones. The table is not opened, and every way out mutes the output.
+package calibrate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+
+	"hrtfrig/calibration"
+	"hrtfrig/capture"
+	"hrtfrig/internal/device"
+	"hrtfrig/internal/present/report"
+	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sim"
+	"hrtfrig/rig"
+	"hrtfrig/verdict"
+)
+
+// Options are those of the measurement, whose Previous is looked up here.
+type Options struct {
+	calibration.Options
+	// Realtime lets a simulation take as long as a real rig.
+	Realtime bool
+}
+
+// Result is a calibration as it was stored.
+type Result struct {
+	Verdict verdict.Level `json:"verdict"`
+	Folder  string        `json:"folder"`
+	*calibration.Calibration
+}
+
+// Run calibrates a rig and stores the result, also a failed one.
+func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
+	o.Simulated = o.Simulated || p.Simulated()
+	history := calibration.Store(p, o.Simulated)
+	var err error
+	if o.Previous, err = history.Latest(); err != nil && !errors.Is(err, fs.ErrNotExist) && len(o.Only) > 0 {
+		return nil, err // otherwise a damaged calibration is cured by this one
+	}
+	if err := o.Validate(p); err != nil {
+		return nil, err
+	}
+	var c *calibration.Calibration
+	err = onBench(ctx, p, device.Options{Simulate: o.Simulated, Realtime: o.Realtime, Occupant: sim.CentreMicrophones}, func(b *device.Bench) (err error) {
+		if b.Simulated {
+			o.SetCalibrator = b.SimulatedRig.SetCalibrator
+		}
+		c, err = calibration.Measure(ctx, b.Stream, p, o.Options)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	stored, err := history.Add(c)
+	if err != nil {
+		return nil, err
+	}
+	page := report.Calibration{Calibration: c, Earlier: o.Previous, Tolerances: p.Calibration.Tolerances}
+	if err := page.Write(filepath.Join(stored, sessiondir.ReportFile)); err != nil {
+		return nil, fmt.Errorf("the calibration is stored in %s, but not its report: %w", stored, err)
+	}
+	return &Result{c.Findings.Worst(), stored, c}, nil
+}
+
+// onBench closes the rig whatever becomes of work.
+func onBench(ctx context.Context, p *rig.Profile, o device.Options, work func(*device.Bench) error) (err error) {
+	b, err := device.Open(ctx, p, o)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v", capture.ErrPanic, cause)
+		}
+		// What was measured holds even if the device then fails to close.
+		if closing := b.Close(); err != nil {
+			err = errors.Join(err, closing)
+		}
+	}()
+	return work(b)
+}

@@ -1,0 +1,111 @@
+package method
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"hrtfrig/calibration"
+	"hrtfrig/internal/device/tracker"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/estimate/finish"
+	"hrtfrig/internal/estimate/freehead"
+	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/measure/step"
+	"hrtfrig/playback"
+	"hrtfrig/rig"
+	"hrtfrig/turntable"
+	"hrtfrig/verdict"
+)
+
+// Tracked is the name of the method in which one loudspeaker plays and the head moves freely.
+const Tracked = "tracked"
+
+type headTracked struct{}
+
+func (headTracked) Name() string { return Tracked }
+
+// headSpeed in deg/s is that of a brisk turn of the head.
+const headSpeed = 120
+
+func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, error) {
+	e, t := p.Excitation, p.Tracker
+	period, err := playback.NewExcitation(e.Signal, 1, e.Taps, p.Rate(), e.Seed)
+	if err != nil {
+		return nil, err
+	}
+	if longest := int(0.04 * p.Rate()); e.Taps > longest {
+		return nil, fmt.Errorf("a head moves too far during %d taps; set excitation.taps to %d or fewer", e.Taps, longest)
+	}
+	amplitude := dsp.Amplitude(float64(e.Level))
+	source := playback.NewShifted(period, 1, e.Taps, amplitude)
+	plan := Plan{
+		Method: Tracked, Period: sequencePeriod(p), PeriodSeconds: float64(sequencePeriod(p)) / p.Rate(), Resolution: 2 * freehead.Reach,
+		Directions: int(float64(t.Coverage) * float64(len(finish.Even(float64(p.Output.Spacing))))),
+		Sound:      t.TimeLimit.Seconds(), Duration: (t.TimeLimit + checkTime).Seconds(), PeakSNR: peakSNR(p, c),
+		Notes: []string{fmt.Sprintf("The take ends sooner, once %.0f %% of the sphere is covered.", 100*t.Coverage)},
+	}
+	// From simulated takes: the tracker and the gaps between passes leave −30 dB, whatever the noise.
+	plan.NMSE = min(0, dsp.PowerDB(dsp.Power(-30)+dsp.Power(27-0.8*plan.PeakSNR)))
+	plan.Inaudible, plan.Disk = plan.NMSE < -26, diskBytes(p, plan.Sound, plan.Directions)
+	return &Programme{
+		Plan: plan, Source: source, Check: inspect.CheckOptions{Period: period, Amplitude: amplitude},
+		Record: func(ctx context.Context, s *step.Stage) error { return recordTracked(ctx, s, source, len(period)) },
+	}, nil
+}
+
+func recordTracked(ctx context.Context, s *step.Stage, source playback.Source, length int) error {
+	played := make([]float32, length)
+	source.Render(played, 0, 0)
+	if err := s.Folder.WriteExcitation(played); err != nil {
+		return err
+	}
+	s.Update(func(p *step.Progress) { p.Hint = "face ahead and keep still" })
+	if err := s.Ask(ctx, "The person faces straight ahead with the head level, and keeps still until the sound starts."); err != nil {
+		return err
+	}
+	held, err := tracker.Hold(ctx, s.Bench.Stream, s.Bench.Tracker)
+	if err != nil {
+		return err
+	}
+	p, coverage := s.Profile, freehead.NewCoverage()
+	loudspeaker := sphere.At(float64(p.Loudspeakers[0].Azimuth), float64(p.Loudspeakers[0].Elevation))
+	s.Zero = held.Rotation
+	s.Enter(step.Record)
+	if err := s.StartRecording(); err != nil {
+		return err
+	}
+	if err := s.PlaySteadily(ctx, source, int64(p.Excitation.Taps), inspect.MonitorOptions{SampleRate: p.Rate(), Speed: headSpeed}); err != nil {
+		return err
+	}
+	s.OnPose = func(r pose.Rotation, joined bool) { coverage.Pass(r.Sees(loudspeaker), joined) }
+	goal, end := float64(p.Tracker.Coverage), s.Bench.Stream.Now().Add(p.Tracker.TimeLimit)
+	var shown time.Time
+	err = s.Await(ctx, func(turntable.Status) bool {
+		now := s.Bench.Stream.Now()
+		if now.Sub(shown) > 100*time.Millisecond {
+			shown = now
+			showCoverage(s, coverage.View(goal), end.Sub(now))
+		}
+		return coverage.Share() >= goal || now.After(end)
+	})
+	if err == nil && coverage.Share() < goal {
+		err = s.Find(verdict.Newf(verdict.Doubtful, "coverage-short",
+			"The time was up with %.0f %% of the sphere covered, not %.0f %%. Raise tracker.time_limit, or merge a second take.", 100*coverage.Share(), 100*goal))
+	}
+	if err != nil {
+		return err
+	}
+	return s.FadeOut(ctx)
+}
+
+func showCoverage(s *step.Stage, view freehead.View, left time.Duration) {
+	details, _ := json.Marshal(view) // it holds only finite numbers and text
+	s.Update(func(p *step.Progress) {
+		p.Done, p.SecondsLeft, p.Angle = min(1, view.Share/view.Goal), max(0, left.Seconds()), -view.At[0]
+		p.Hint, p.Details = fmt.Sprintf("%.0f %%, %s", 100*view.Share, view.Advice), details
+	})
+}

@@ -1,0 +1,200 @@
+package sessiondir
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"hrtfrig/capture"
+	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/file/wavfile"
+)
+
+// The names in Manifest.Spare.
+const (
+	LoopbackChannel = "loopback"
+	IndexChannel    = "index"
+)
+
+// syncInterval bounds what a power loss can take.
+const syncInterval = time.Second
+
+// Recorder streams a take into the folder. It is the capture.Sink, and writes its Logs along with
+// the sound, so that whoever adds a row never waits for the disk.
+type Recorder struct {
+	folder      *Folder
+	part        int
+	ears, spare *wavfile.Writer
+	files       []File
+	logs        []*Log
+	interleaved []float32
+	synced      time.Time
+}
+
+// PartName is the name of a raw file in a part of a take that was resumed, counting from 1:
+// "ears.wav", "ears-2.wav", ….
+func PartName(name string, part int) string {
+	if part <= 1 {
+		return name
+	}
+	base, extension, _ := strings.Cut(name, ".")
+	return fmt.Sprintf("%s-%d.%s", base, part, extension)
+}
+
+// Record creates the sound files of a part, counting from 1: the ears, and those in Manifest.Spare.
+func (f *Folder) Record(part int) (*Recorder, error) {
+	r := &Recorder{folder: f, part: part}
+	var err error
+	if r.ears, err = r.newSound(EarsFile, 2); err == nil && len(f.Manifest.Spare) > 0 {
+		r.spare, err = r.newSound(SpareFile, len(f.Manifest.Spare))
+	}
+	if err != nil {
+		return nil, errors.Join(diskError(err), r.Close())
+	}
+	return r, nil
+}
+
+func (r *Recorder) newFile(name string) (File, error) {
+	file, err := r.folder.create(PartName(name, r.part))
+	if err == nil {
+		r.files = append(r.files, file)
+		atomicfile.SyncFolder(r.folder.Path)
+	}
+	return file, err
+}
+
+func (r *Recorder) newSound(name string, channels int) (*wavfile.Writer, error) {
+	file, err := r.newFile(name)
+	if err != nil {
+		return nil, err
+	}
+	return wavfile.NewWriter(file, r.folder.Manifest.SampleRate, channels)
+}
+
+// NewLog creates a CSV file. Call it before the first Write.
+func (r *Recorder) NewLog(name string, columns ...string) (*Log, error) {
+	file, err := r.newFile(name)
+	if err != nil {
+		return nil, diskError(err)
+	}
+	log := &Log{file: file, pending: []byte(strings.Join(columns, ",") + "\n")}
+	r.logs = append(r.logs, log)
+	return log, nil
+}
+
+// Write implements capture.Sink.
+func (r *Recorder) Write(block capture.Inputs) error {
+	// The logs go first, so that on a full disk they reach as far as the sound.
+	err := r.flushLogs()
+	if err == nil {
+		err = r.ears.Write(r.interleave(block.Ears[0], block.Ears[1]))
+	}
+	if err == nil && r.spare != nil {
+		err = r.spare.Write(r.interleave(block.Loopback, block.Index))
+	}
+	if err == nil && time.Since(r.synced) >= syncInterval {
+		r.synced = time.Now()
+		err = r.sync()
+	}
+	return diskError(err)
+}
+
+// interleave takes two channels, of which one may be nil.
+func (r *Recorder) interleave(a, b []float32) []float32 {
+	if a == nil {
+		return b
+	} else if b == nil {
+		return a
+	}
+	r.interleaved = r.interleaved[:0]
+	for k := range a {
+		r.interleaved = append(r.interleaved, a[k], b[k])
+	}
+	return r.interleaved
+}
+
+func (r *Recorder) flushLogs() error {
+	for _, log := range r.logs {
+		if err := log.flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Recorder) sync() error {
+	for _, file := range r.files {
+		if err := file.Sync(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Close completes the files. If it cannot, Seal does. It is safe to repeat.
+func (r *Recorder) Close() error {
+	err := r.flushLogs()
+	for _, sound := range []*wavfile.Writer{r.ears, r.spare} {
+		if sound != nil {
+			err = errors.Join(err, sound.Close())
+		}
+	}
+	err = errors.Join(err, r.sync())
+	for _, file := range r.files {
+		err = errors.Join(err, file.Close())
+	}
+	r.ears, r.spare, r.logs, r.files = nil, nil, nil, nil
+	return diskError(err)
+}
+
+func diskError(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EFBIG), errors.Is(err, syscall.EDQUOT):
+		return fmt.Errorf("the disk is full, so free some space: %w", err)
+	}
+	return fmt.Errorf("the recording cannot be written, so check the disk: %w", err)
+}
+
+// Log is a CSV file of numbers that grows during a take.
+type Log struct {
+	file    File
+	mu      sync.Mutex
+	pending []byte
+}
+
+// Add queues a row. It may be called from any goroutine but the audio callback's.
+func (l *Log) Add(values ...float64) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.pending = appendRow(l.pending, values...)
+}
+
+func appendRow(text []byte, values ...float64) []byte {
+	for i, v := range values {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = strconv.AppendFloat(text, v, 'f', 6, 64)
+	}
+	return append(text, '\n')
+}
+
+func (l *Log) flush() error {
+	l.mu.Lock()
+	rows := l.pending
+	l.pending = nil
+	l.mu.Unlock()
+	if len(rows) == 0 {
+		return nil
+	}
+	_, err := l.file.Write(rows)
+	return err
+}
+
+var _ capture.Sink = (*Recorder)(nil)

@@ -1,0 +1,140 @@
+package sessiondir
+
+import (
+	"fmt"
+	"slices"
+
+	"hrtfrig/calibration"
+	"hrtfrig/hrir"
+	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/rig"
+)
+
+// Sound is two channels of an open WAV file, as an identify.Recording.
+type Sound struct {
+	file        *wavfile.Reader
+	left, right int
+}
+
+// NewSound reads two channels of a file, counted from 0. They may be the same.
+func NewSound(file *wavfile.Reader, left, right int) *Sound { return &Sound{file, left, right} }
+
+// Frames implements identify.Recording.
+func (s *Sound) Frames() int64 { return s.file.Frames }
+
+// ReadAt implements identify.Recording.
+func (s *Sound) ReadAt(left, right []float32, first int64) error {
+	channels := make([][]float32, max(s.left, s.right)+1)
+	channels[s.right], channels[s.left] = right, left
+	err := s.file.ReadAt(channels, first)
+	if s.left == s.right {
+		copy(right, left)
+	}
+	return err
+}
+
+// Close releases the file.
+func (s *Sound) Close() { _ = s.file.Close() } // it was only read
+
+// Ears opens the recording of a part, counting from 1.
+func (f *Folder) Ears(part int) (*Sound, error) { return f.openSound(PartName(EarsFile, part), 0, 1) }
+
+// SpareChannel opens LoopbackChannel or IndexChannel as both channels of a Sound. It is nil if
+// that was not recorded.
+func (f *Folder) SpareChannel(name string, part int) (*Sound, error) {
+	channel := slices.Index(f.Manifest.Spare, name)
+	if channel < 0 {
+		return nil, nil
+	}
+	return f.openSound(PartName(SpareFile, part), channel, channel)
+}
+
+func (f *Folder) openSound(name string, left, right int) (*Sound, error) {
+	file, err := wavfile.Open(f.File(name))
+	if err != nil {
+		return nil, err
+	}
+	sound := NewSound(file, left, right)
+	if file.Channels <= max(left, right) || file.SampleRate != f.Manifest.SampleRate {
+		sound.Close()
+		return nil, fmt.Errorf("%s has %d channels at %g Hz, which is not what the manifest describes; restore the folder from a copy",
+			f.File(name), file.Channels, file.SampleRate)
+	}
+	return sound, nil
+}
+
+// WriteExcitation stores one period, at the amplitude at which it is played.
+func (f *Folder) WriteExcitation(period []float32) error {
+	return wavfile.Write(f.File(ExcitationFile), [][]float32{period}, f.Manifest.SampleRate)
+}
+
+// Excitation reads what WriteExcitation stored.
+func (f *Folder) Excitation() ([]float64, error) {
+	channels, _, err := wavfile.ReadAll(f.File(ExcitationFile))
+	if err != nil {
+		return nil, err
+	}
+	return dsp.Converted[float64](channels[0]), nil
+}
+
+// Profile reads the copy of the profile. It is nil if the session has none.
+func (f *Folder) Profile() (*rig.Profile, error) {
+	if !f.Has(ProfileFile) {
+		return nil, nil
+	}
+	return rig.Load(f.File(ProfileFile))
+}
+
+// Calibration reads the copy of the calibration. It is nil if the session has none.
+func (f *Folder) Calibration() (*calibration.Calibration, error) {
+	if !f.Has(CalibrationFile) {
+		return nil, nil
+	}
+	return calibration.Load(f.File(CalibrationFile))
+}
+
+// References are the loudspeakers' responses at the centre of the head, each with the time origin
+// of its loudspeaker's slot. They are nil if the session has none.
+func (f *Folder) References() ([]hrir.Pair, error) {
+	var references []hrir.Pair
+	switch c, err := f.Calibration(); {
+	case err != nil:
+		return nil, err
+	case c != nil:
+		references = c.ReferencesFor(f.Manifest.Taps)
+	case f.Has(ReferenceFile):
+		if references, err = f.importedReferences(); err != nil {
+			return nil, err
+		}
+	default:
+		return nil, nil
+	}
+	if len(references) != len(f.Manifest.Loudspeakers) {
+		return nil, fmt.Errorf("%s has references for %d loudspeakers, but its manifest lists %d; restore the folder from a copy",
+			f.Path, len(references), len(f.Manifest.Loudspeakers))
+	}
+	return references, nil
+}
+
+func (f *Folder) importedReferences() ([]hrir.Pair, error) {
+	channels, _, err := wavfile.ReadAll(f.File(ReferenceFile))
+	if err != nil {
+		return nil, err
+	}
+	references := make([]hrir.Pair, len(channels))
+	for m := range min(len(channels), len(f.Manifest.Loudspeakers)) {
+		shift := f.Manifest.Loudspeakers[m].SlotShift
+		shifted := make([]float64, len(channels[m])+f.Manifest.Taps)
+		for k := range shifted {
+			if at := k + shift; at >= 0 && at < len(channels[m]) {
+				shifted[k] = float64(channels[m][at])
+			}
+		}
+		references[m] = hrir.Pair{shifted, shifted}
+	}
+	return references, nil
+}
+
+var _ identify.Recording = (*Sound)(nil)
