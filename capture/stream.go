@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/guard"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
@@ -17,7 +18,7 @@ import (
 var (
 	ErrStalled  = errors.New("the audio device has stopped calling back: check its cable, its driver and the sound server")
 	ErrOverflow = errors.New("the disk is too slow to keep up with the recording: use a local disk, and close programs that write to it")
-	ErrPanic    = errors.New("a fault in hrtfrig itself (a panic) stopped the sound; please report it")
+	ErrPanic    = guard.ErrPanic
 	ErrTooLoud  = errors.New("the output was cut off because it passed limits.level: lower the signal's level")
 )
 

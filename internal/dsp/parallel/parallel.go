@@ -6,29 +6,32 @@ import (
 	"runtime"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
+	"hrtfrig/internal/guard"
 )
 
 // Do does the jobs 0 to n−1 on all cores. Each goroutine calls newWorker once, so that what it
-// returns can own scratch space.
+// returns can own scratch space. A job's panic comes back as a *guard.Panic.
 func Do(ctx context.Context, n int, newWorker func() func(job int) error) error {
 	return DoWithin(ctx, n, mostWorkers, newWorker)
 }
 
-// Each is Do for jobs that cannot fail.
+// Each is Do for jobs that cannot fail. A job's panic goes on in the caller's goroutine.
 func Each(n int, newWorker func() func(job int)) {
-	_ = Do(context.Background(), n, func() func(int) error {
+	err := Do(context.Background(), n, func() func(int) error {
 		work := newWorker()
 		return func(job int) error {
 			work(job)
 			return nil
 		}
 	})
+	if err != nil {
+		panic(err)
+	}
 }
 
 // DoWithin is Do with at most so many workers, for those whose scratch space is large.
 func DoWithin(ctx context.Context, n, workers int, newWorker func() func(job int) error) error {
-	group, running := errgroup.WithContext(ctx)
+	group, running := guard.NewGroup(ctx)
 	var next atomic.Int64
 	for range min(n, runtime.GOMAXPROCS(0), workers) {
 		group.Go(func() error {
