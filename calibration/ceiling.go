@@ -6,6 +6,7 @@ import (
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -58,7 +59,7 @@ func (s *sounder) limitLevel(ctx context.Context, ears, chosen []int, microphone
 	limit := float64(s.p.Limits.SPL)
 	if excess := loudest + dsp.AmplitudeDB(s.amplitude) + surveyMargin - limit; excess > 0 {
 		s.amplitude *= dsp.Amplitude(-excess)
-		s.notes = append(s.notes, verdict.Newf(verdict.Good, "sweep-lowered",
+		s.notes = append(s.notes, finding.SweepLowered.At(verdict.Good,
 			"the sweeps were lowered by %.1f dB to stay below the %.0f dB SPL of limits.spl", excess, limit))
 	}
 	return nil

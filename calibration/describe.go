@@ -7,6 +7,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
 	"hrtfrig/internal/file/correction"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -30,7 +31,7 @@ func (c *Calibration) describe(p *rig.Profile, s *sounder, corrections [2]correc
 	}
 	ears, alive := s.survivors()
 	if len(ears) == 0 {
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Failed, "nothing-heard",
+		c.Findings = append(c.Findings, finding.NothingHeard.At(verdict.Failed,
 			"neither microphone heard any loudspeaker; check that the amplifiers are on, the microphones powered, and inputs %d and %d are theirs",
 			p.Microphones.Left.Input, p.Microphones.Right.Input))
 		return
@@ -38,7 +39,7 @@ func (c *Calibration) describe(p *rig.Profile, s *sounder, corrections [2]correc
 	if len(ears) == 1 {
 		// The loudspeakers can still be judged. The live microphone stands in for the other.
 		live, silent := ears[0], 1-ears[0]
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Failed, "microphone-silent",
+		c.Findings = append(c.Findings, finding.MicrophoneSilent.At(verdict.Failed,
 			"the %s microphone, on input %d, is silent or far too quiet; check its cable, power and gain",
 			earNames[silent], microphonesOf(p)[silent].Input))
 		s.noise[silent], corrections[silent] = s.noise[live], corrections[live]
@@ -81,7 +82,7 @@ func (c *Calibration) describe(p *rig.Profile, s *sounder, corrections [2]correc
 	for ear := range levels {
 		c.Microphones[ear].Level = dsp.Median(levels[ear])
 		if signs[ear] < 0 {
-			c.Findings = append(c.Findings, verdict.Newf(verdict.Good, "microphone-inverted",
+			c.Findings = append(c.Findings, finding.MicrophoneInverted.At(verdict.Good,
 				"the %s microphone inverts the signal, which is divided out of results", earNames[ear]))
 		}
 	}

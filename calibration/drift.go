@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -14,7 +15,7 @@ func (c *Calibration) compare(p *rig.Profile, previous *Calibration) verdict.Fin
 		c.Loudspeakers[m].Drift = nil
 	}
 	if differences := previous.Setup.differences(c.Setup); len(differences) > 0 {
-		return verdict.Findings{verdict.Newf(verdict.Good, "setup-changed",
+		return verdict.Findings{finding.SetupChanged.At(verdict.Good,
 			"there is no comparison with the calibration of %s: %s", day(previous.Date), listed(differences, "; "))}
 	}
 	var both []int
@@ -24,7 +25,7 @@ func (c *Calibration) compare(p *rig.Profile, previous *Calibration) verdict.Fin
 			both, levels, paths = append(both, m), append(levels, now.Level-then.Level), append(paths, now.Distance-then.Distance)
 		}
 	}
-	if len(both) == 0 || previous.Findings.Has("microphone-silent") || c.Findings.Has("microphone-silent") {
+	if len(both) == 0 || finding.MicrophoneSilent.In(previous.Findings) || finding.MicrophoneSilent.In(c.Findings) {
 		return nil
 	}
 	c.Previous = previous.Date
@@ -42,7 +43,7 @@ func (c *Calibration) compare(p *rig.Profile, previous *Calibration) verdict.Fin
 		}
 		c.Loudspeakers[m].Drift = drift
 		if math.Abs(drift.Level) > levelLimit || drift.Response > levelLimit || math.Abs(drift.Distance) > pathLimit {
-			findings = append(findings, c.about(m, verdict.Doubtful, "drift",
+			findings = append(findings, c.about(m, verdict.Doubtful, finding.Drift,
 				"has changed since %s: level %+.1f dB, response %.1f dB RMS, distance %+.1f cm; find out why, as sessions since then may be affected",
 				day(previous.Date), drift.Level, drift.Response, 100*drift.Distance))
 		}
@@ -65,7 +66,7 @@ func (c *Calibration) compareMicrophones(previous *Calibration, limit float64) v
 			now.FullScale -= min(0, change)
 			cure += "; use the calibrator again, as dB SPL now rest on the louder of the two readings"
 		}
-		findings = append(findings, verdict.Newf(verdict.Doubtful, "gain-drift",
+		findings = append(findings, finding.GainDrift.At(verdict.Doubtful,
 			"the %s microphone hears all loudspeakers %+.1f dB from %s: %s", earNames[ear], change, day(previous.Date), cure))
 	}
 	return findings

@@ -9,6 +9,7 @@ import (
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -35,7 +36,7 @@ func (c *Calibration) timeArrivals(p *rig.Profile, s *sounder, alive []int, o Op
 	}
 	apart := dsp.Median(gaps) > 2*float64(p.Calibration.Tolerances.Centre)
 	if apart {
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "microphones-apart",
+		c.Findings = append(c.Findings, finding.MicrophonesApart.At(verdict.Doubtful,
 			"the two microphones' paths differ by %.1f cm; put each at the centre of the head's position", 100*dsp.Median(gaps)))
 	}
 	switch fit := fitShift(c.directions(alive), lags, 0.5); {
@@ -82,14 +83,14 @@ func (c *Calibration) locate(p *rig.Profile) verdict.Findings {
 		fit.common, fit.position = fit.mean, r3.Vec{}
 	}
 	if r3.Norm(fit.position) > float64(tolerances.Centre) {
-		findings = append(findings, verdict.Newf(verdict.Failed, "microphone-off-centre",
+		findings = append(findings, finding.MicrophoneOffCentre.At(verdict.Failed,
 			"the microphones are off centre: the delays put them %s; move them and calibrate again", c.Offset))
 	}
 	anchor := fit.common
 	if c.Loopback {
 		anchor = 0
 		if math.Abs(fit.common) > 2*tolerance {
-			findings = append(findings, verdict.Newf(verdict.Doubtful, "common-distance",
+			findings = append(findings, finding.CommonDistance.At(verdict.Doubtful,
 				"by the loopback every loudspeaker is %s than the profile says (%.2f ms); correct the profile, "+
 					"or drop the loopback if the loudspeakers have a latency of their own",
 				furtherOrNearer(fit.common), 1000*math.Abs(fit.common)/p.SpeedOfSound()))
@@ -102,7 +103,7 @@ func (c *Calibration) locate(p *rig.Profile) verdict.Findings {
 		l.Distance, l.DistanceError = l.Delay*metres, excesses[i]-fit.at(directions[i])
 		// The others, by which it is judged, may themselves be out by up to the tolerance.
 		if l.Twin == 0 && math.Abs(l.DistanceError) > tolerance+min(tolerance, fit.doubts[i])+0.1*metres {
-			findings = append(findings, c.about(m, verdict.Failed, "wrong-distance",
+			findings = append(findings, c.about(m, verdict.Failed, finding.WrongDistance,
 				"is %s than the profile's %.2f m; move it, correct the profile, or check that this output drives the right loudspeaker",
 				furtherOrNearer(l.DistanceError), c.Setup.Loudspeakers[m].Distance))
 		}

@@ -6,13 +6,16 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
 
 // about makes a finding whose message goes on from the name of a loudspeaker.
-func (c *Calibration) about(m int, level verdict.Level, code, format string, args ...any) verdict.Finding {
-	return verdict.Finding{Level: level, Code: code, Loudspeaker: m + 1, Message: c.name(m) + " " + fmt.Sprintf(format, args...)}
+func (c *Calibration) about(m int, level verdict.Level, code finding.Code, format string, args ...any) verdict.Finding {
+	f := code.At(level, "%s %s", c.name(m), fmt.Sprintf(format, args...))
+	f.Loudspeaker = m + 1
+	return f
 }
 
 func (c *Calibration) name(m int) string {
@@ -42,18 +45,18 @@ func (c *Calibration) judge(p *rig.Profile) verdict.Findings {
 		}
 	}
 	if len(clipped) > 0 {
-		findings = append(findings, verdict.Newf(verdict.Failed, "input-clipped",
+		findings = append(findings, finding.InputClipped.At(verdict.Failed,
 			"an input clipped with loudspeakers %s; lower the microphones' gain or the level", listed(clipped, ", ")))
 	}
 	if len(noisy) > 0 {
-		findings = append(findings, verdict.Newf(verdict.Failed, "noisy",
+		findings = append(findings, finding.Noisy.At(verdict.Failed,
 			"the peak SNR is as low as %.0f dB, and below %.0f dB for loudspeakers %s; quieten the room, or raise the level or calibration.sweep",
 			worstSNR, p.Calibration.Tolerances.SNR, listed(noisy, ", ")))
 	}
 	usual := 1
 	if len(alive) >= 3 && 4*negative > 3*len(alive) {
 		usual = -1
-		findings = append(findings, verdict.Newf(verdict.Good, "chain-inverted",
+		findings = append(findings, finding.ChainInverted.At(verdict.Good,
 			"the microphones or the amplifiers invert the signal, which is divided out of results"))
 	}
 	typical := c.medianOf(func(l *Loudspeaker) float64 { return l.Level })
@@ -65,40 +68,40 @@ func (c *Calibration) judge(p *rig.Profile) verdict.Findings {
 
 func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typicalLevel float64, usualPolarity int) verdict.Findings {
 	var findings verdict.Findings
-	fail := func(code, format string, args ...any) {
+	fail := func(code finding.Code, format string, args ...any) {
 		findings = append(findings, c.about(m, verdict.Failed, code, format, args...))
 	}
 	l := &c.Loudspeakers[m]
 	if l.Dead {
-		fail("dead", "is silent; check its cable and amplifier, and the output in the profile")
+		fail(finding.Dead, "is silent; check its cable and amplifier, and the output in the profile")
 		return findings
 	}
 	if l.Twin != 0 {
-		fail("shared-loudspeaker", "gives the very same response as %s: both outputs drive one loudspeaker; check the routing and patching of both", c.name(l.Twin-1))
+		fail(finding.SharedLoudspeaker, "gives the very same response as %s: both outputs drive one loudspeaker; check the routing and patching of both", c.name(l.Twin-1))
 	}
 	switch {
 	case l.Polarity == usualPolarity:
 	case tolerances.Polarity == "any":
-		findings = append(findings, c.about(m, verdict.Good, "reversed", "is reversed, which is accepted and divided out of results"))
+		findings = append(findings, c.about(m, verdict.Good, finding.Reversed, "is reversed, which is accepted and divided out of results"))
 	default:
-		fail("reversed", "is reversed; swap its wires, or set calibration.tolerances.polarity to 'any'")
+		fail(finding.Reversed, "is reversed; swap its wires, or set calibration.tolerances.polarity to 'any'")
 	}
 	if l.Clipped {
 		return findings // its other figures are the converter's
 	}
 	if excess := l.Level - typicalLevel; math.Abs(excess) > float64(tolerances.Level) {
-		fail("wrong-level", "is %+.1f dB from the median level, where ±%g dB are allowed; check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
+		fail(finding.WrongLevel, "is %+.1f dB from the median level, where ±%g dB are allowed; check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
 	}
 	high := min(float64(tolerances.BandHigh), 0.4*c.Setup.SampleRate)
 	if step := math.Exp2(1.0 / 12); l.BandLow > float64(tolerances.BandLow)*step || l.BandHigh < high/step {
-		fail("narrow-band", "is usable from %.0f Hz to %.0f Hz only, not from %.0f Hz to %.0f Hz; a driver may be damaged or covered",
+		fail(finding.NarrowBand, "is usable from %.0f Hz to %.0f Hz only, not from %.0f Hz to %.0f Hz; a driver may be damaged or covered",
 			l.BandLow, l.BandHigh, tolerances.BandLow, high)
 	}
 	switch {
 	case l.Rattle != nil && *l.Rattle > float64(tolerances.Rattle):
-		fail("rattling", "rattles or buzzes at %.0f dB, where %g dB are allowed; tighten its mounting and grille, or replace the driver", *l.Rattle, tolerances.Rattle)
+		fail(finding.Rattling, "rattles or buzzes at %.0f dB, where %g dB are allowed; tighten its mounting and grille, or replace the driver", *l.Rattle, tolerances.Rattle)
 	case l.THD != nil && dsp.Amplitude(*l.THD) > float64(tolerances.THD):
-		fail("distorting", "has %.1f %% THD, where %.3g %% are allowed; lower the level or replace the driver", 100*dsp.Amplitude(*l.THD), 100*tolerances.THD)
+		fail(finding.Distorting, "has %.1f %% THD, where %.3g %% are allowed; lower the level or replace the driver", 100*dsp.Amplitude(*l.THD), 100*tolerances.THD)
 	}
 	return findings
 }

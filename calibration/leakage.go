@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -95,7 +96,7 @@ func (c *Calibration) checkSlot(p *rig.Profile) verdict.Findings {
 	}
 	needed := *c
 	needed.recommend(p)
-	return verdict.Findings{verdict.Newf(verdict.Doubtful, "slot-too-short",
+	return verdict.Findings{finding.SlotTooShort.At(verdict.Doubtful,
 		"a slot of %d taps is too short: %.0f dB of %s leaks out of it, as %s; set excitation.taps to %d and the turn to %g s or more, or damp the cause",
 		worst.Taps, worst.Level, c.name(worst.Loudspeaker-1), cause, needed.Recommendation.Taps, needed.Recommendation.Revolution)}
 }

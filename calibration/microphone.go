@@ -9,6 +9,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
 	"hrtfrig/internal/file/correction"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -45,7 +46,7 @@ func (c *Calibration) findSensitivities(ctx context.Context, s *sounder, correct
 			}
 			microphone.FullScale, microphone.Source = float64(*tone)-dsp.AmplitudeDB(amplitude)+corrections[ear].At(hz), fromCalibrator
 			if stated.FullScale != nil && math.Abs(microphone.FullScale-float64(*stated.FullScale)) > sensitivityTolerance {
-				c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "sensitivity-differs",
+				c.Findings = append(c.Findings, finding.SensitivityDiffers.At(verdict.Doubtful,
 					"the calibrator puts the %s microphone's full scale at %.1f dB SPL and the profile at %g dB SPL; check the calibrator's seal and setting, or correct full_scale",
 					earNames[ear], microphone.FullScale, *stated.FullScale))
 			}

@@ -8,6 +8,7 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -194,15 +195,15 @@ func (s *sounder) findings() verdict.Findings {
 		if s.slips > 2 {
 			level = verdict.Doubtful
 		}
-		findings = append(findings, verdict.Newf(level, "lost-buffers",
+		findings = append(findings, finding.LostBuffers.At(level,
 			"the latency jumped during %d of the sweeps, which were repeated; in a turn a lost buffer spoils part of the take, so raise audio.buffer or close other programs", s.slips))
 	}
 	if s.flagged > 0 {
-		findings = append(findings, verdict.Newf(verdict.Good, "driver-xruns",
+		findings = append(findings, finding.DriverXruns.At(verdict.Good,
 			"the audio driver was late during %d of the sweeps; each such loudspeaker was swept twice", s.flagged))
 	}
 	if s.p.Audio.LoopbackInput != 0 && math.IsNaN(s.loopback) {
-		findings = append(findings, verdict.Newf(verdict.Doubtful, "loopback-silent",
+		findings = append(findings, finding.LoopbackSilent.At(verdict.Doubtful,
 			"nothing came back from output %d on input %d, so distances are relative only; check the loopback cable",
 			s.p.Audio.LoopbackOutput, s.p.Audio.LoopbackInput))
 	}

@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -19,13 +20,13 @@ const temperatureTolerance = 5
 // Check says whether a session with this profile may use the calibration now.
 func (c *Calibration) Check(p *rig.Profile, now time.Time) verdict.Findings {
 	if differences := c.Differences(p); len(differences) > 0 {
-		return verdict.Findings{verdict.Newf(verdict.Failed, "calibration-different-setup",
+		return verdict.Findings{finding.CalibrationDifferentSetup.At(verdict.Failed,
 			"the calibration of %s is from a different set-up: %s; run 'hrtfrig calibrate'",
 			day(c.Date), listed(differences, "; "))}
 	}
 	var findings verdict.Findings
 	if failures := c.failures(); len(failures) > 0 {
-		return append(findings, verdict.Newf(verdict.Failed, "calibration-failed",
+		return append(findings, finding.CalibrationFailed.At(verdict.Failed,
 			"the calibration of %s failed, so cure this and run 'hrtfrig calibrate' again: %s", day(c.Date), listed(failures, ". ")))
 	}
 	oldest := c.Date
@@ -39,12 +40,12 @@ func (c *Calibration) Check(p *rig.Profile, now time.Time) verdict.Findings {
 		if c.Setup.Simulated {
 			level = verdict.Good // simulated loudspeakers do not age
 		}
-		findings = append(findings, verdict.Newf(level, "calibration-old",
+		findings = append(findings, finding.CalibrationOld.At(level,
 			"the calibration is %s old, more than the %s of calibration.max_age; run 'hrtfrig calibrate'",
 			span(age), span(p.Calibration.MaxAge)))
 	}
 	if math.Abs(float64(p.Temperature)-c.Temperature) > temperatureTolerance {
-		findings = append(findings, verdict.Newf(verdict.Doubtful, "calibration-temperature",
+		findings = append(findings, finding.CalibrationTemperature.At(verdict.Doubtful,
 			"the rig was calibrated at %.0f °C and is now at %.0f °C; run 'hrtfrig calibrate'", c.Temperature, p.Temperature))
 	}
 	return append(findings, c.checkSlot(p)...)

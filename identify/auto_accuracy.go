@@ -5,6 +5,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -94,10 +95,10 @@ func (b *errorBudget) findings(a *Accuracy) verdict.Findings {
 	}
 	switch {
 	case a.NMSE > failedNMSE:
-		return verdict.Findings{verdict.Newf(verdict.Failed, "inaccurate",
+		return verdict.Findings{finding.Inaccurate.At(verdict.Failed,
 			"the responses are mostly error (%.0f dB NMSE by estimate): check that the excitation, the taps and the angles belong to this recording, or %s", a.NMSE, cure)}
 	case a.NMSE > doubtfulNMSE || a.ERB > hrir.AudibleERB || a.ILD > hrir.AudibleILD:
-		return verdict.Findings{verdict.Newf(verdict.Doubtful, "inaccurate",
+		return verdict.Findings{finding.Inaccurate.At(verdict.Doubtful,
 			"the error may be audible (%.1f dB in auditory bands and %.0f dB NMSE by estimate): %s", a.ERB, a.NMSE, cure)}
 	}
 	var worst verdict.Finding
@@ -105,7 +106,7 @@ func (b *errorBudget) findings(a *Accuracy) verdict.Findings {
 	for _, l := range a.Loudspeakers {
 		for s, nmse := range l.SectorNMSE {
 			if nmse > highest {
-				highest, worst = nmse, verdict.Newf(verdict.Doubtful, "inaccurate-sector",
+				highest, worst = nmse, finding.InaccurateSector.At(verdict.Doubtful,
 					"loudspeaker %d has an error of %.0f dB NMSE by estimate at azimuth %s: check it, or record the turn again", l.Loudspeaker, nmse, a.Sectors[s])
 				worst.Loudspeaker = l.Loudspeaker
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -77,12 +78,12 @@ func disturbanceFindings(disturbances []Disturbance) verdict.Findings {
 	slices.SortFunc(loudest, func(a, b Disturbance) int { return cmp.Compare(a.Time, b.Time) })
 	var findings verdict.Findings
 	for _, d := range loudest {
-		findings = append(findings, verdict.Newf(verdict.Good, "disturbance",
+		findings = append(findings, finding.Disturbance.At(verdict.Good,
 			"a disturbance such as a cough was given less weight: %.0f ms at %.2f s, azimuth %.0f°, %+.0f dB against the signal",
 			1000*d.Duration, d.Time, d.Azimuth, d.Level))
 	}
 	if more := len(disturbances) - len(loudest); more > 0 {
-		findings = append(findings, verdict.Newf(verdict.Good, "disturbance", "%d fainter disturbances were also given less weight", more))
+		findings = append(findings, finding.Disturbance.At(verdict.Good, "%d fainter disturbances were also given less weight", more))
 	}
 	return findings
 }

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -33,7 +34,7 @@ func judgeFit(name string, ratioDB float64) verdict.Findings {
 	if ratioDB <= poorFitDB {
 		return nil
 	}
-	return verdict.Findings{verdict.Newf(verdict.Doubtful, "poor-fit",
+	return verdict.Findings{finding.PoorFit.At(verdict.Doubtful,
 		"the responses explain little of the recording (%s %.1f dB): turn more slowly, raise the level, or check the excitation and the angles",
 		name, ratioDB)}
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -71,7 +72,7 @@ func (t *periodicTurn) result(g *grid, report Report) (*Result, error) {
 		if len(set.Directions) == 0 {
 			return nil, fmt.Errorf("the take covers only azimuth %s, which holds no azimuth of the result: give a finer step", report.Covered)
 		}
-		report.Findings = append(report.Findings, verdict.Newf(verdict.Doubtful, "partial",
+		report.Findings = append(report.Findings, finding.Partial.At(verdict.Doubtful,
 			"the result holds only azimuth %s: record a whole turn for the rest", report.Covered))
 	}
 	return &Result{set, report}, nil

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"hrtfrig/hrir"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -149,11 +150,11 @@ func (a *adaptation) planReadings(options Options) (*readingPlan, error) {
 		if low, high := finder.path.extent(a.take.Usable); high-low < 360 {
 			plan.covered = &Sector{wrapDegrees(low), wrapDegrees(high)}
 		}
-		plan.findings = append(plan.findings, verdict.Newf(verdict.Doubtful, "partial-turn",
+		plan.findings = append(plan.findings, finding.PartialTurn.At(verdict.Doubtful,
 			"the usable recording does not cover %s, which the result leaves out", missing))
 	}
 	if unsettled != "" {
-		plan.findings = append(plan.findings, verdict.Newf(verdict.Doubtful, "not-converged",
+		plan.findings = append(plan.findings, finding.NotConverged.At(verdict.Doubtful,
 			"NLMS had not converged at %s: record %.2g s more than a whole turn, or use the method auto",
 			unsettled, float64(a.settling)/a.take.SampleRate))
 	}

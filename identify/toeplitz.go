@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -161,7 +162,7 @@ func (p *toeplitzProblem) chooseOrder(options Options) error {
 			continue
 		}
 		if p.order < min(highest, soundOrder) {
-			p.findings = append(p.findings, verdict.Newf(verdict.Doubtful, "low-order",
+			p.findings = append(p.findings, finding.LowOrder.At(verdict.Doubtful,
 				"the turn bears only order %d, which blurs a head's high frequencies: order %d needs an even turn of %.3g s",
 				p.order, paperOrder, shortestTurn(paperOrder)))
 		}
@@ -217,9 +218,9 @@ func (p *toeplitzProblem) judgeConvergence(balances [2]energyBalance, iterations
 	state := fmt.Sprintf("after %d iterations the normal equations' residual is %.0f dB, with %.2g unknowns for each sample and a condition number of %.3g in azimuth",
 		iterations, dsp.PowerDB(shortfall/recorded), p.load, mat.Cond(p.angleInverse, 2))
 	if shortfall > max(slightShortfall*recorded, p.load*unexplained/2) {
-		return verdict.Newf(verdict.Doubtful, "not-converged", "%s: allow more iterations, or use the method toeplitz", state)
+		return finding.NotConverged.At(verdict.Doubtful, "%s: allow more iterations, or use the method toeplitz", state)
 	}
-	return verdict.Newf(verdict.Good, "converged", "%s", state)
+	return finding.Converged.At(verdict.Good, "%s", state)
 }
 
 // evaluate sums each loudspeaker's series at the azimuths of the result.

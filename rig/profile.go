@@ -76,15 +76,6 @@ type Loudspeaker struct {
 	ElevationStep Degrees  `key:"elevation_step" default:"0" min:"-180" max:"180" doc:"Rise from one loudspeaker of the run to the next."`
 }
 
-// Excitation chooses the signal.
-type Excitation struct {
-	Signal string        `key:"signal" default:"perfect-sweep" oneof:"perfect-sweep random-phase ternary odd-perfect noise" doc:"The sequence that all loudspeakers play, each shifted by one slot."`
-	Taps   int           `key:"taps" default:"256" min:"16" max:"65536" doc:"Slot length N: the samples kept of each response."`
-	Level  Decibels      `key:"level" default:"-30dB" min:"-100dB" max:"0dB" doc:"Peak amplitude that each loudspeaker plays, relative to full scale."`
-	Fade   time.Duration `key:"fade" default:"200ms" min:"10ms" max:"5s" doc:"Fade at the start and the end."`
-	Seed   int           `key:"seed" default:"1" min:"0" doc:"Seed of a random signal."`
-}
-
 // Limits protect the person on the table.
 type Limits struct {
 	Level        Decibels          `key:"level" default:"-10dB" min:"-100dB" max:"20dB" doc:"Ceiling for the summed RMS power of all loudspeakers, relative to full scale."`

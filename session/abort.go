@@ -3,7 +3,7 @@ package session
 import (
 	"errors"
 
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
@@ -59,7 +59,7 @@ func (s *Session) tableSlipped() bool {
 		return false
 	}
 	for _, f := range storedFindings(&s.stage.Folder.Manifest) {
-		if f.Code == inspect.CodeTableStalled && f.Level == verdict.Failed {
+		if finding.TableStalled.Is(f) && f.Level == verdict.Failed {
 			return true
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/internal/device"
 	"hrtfrig/internal/device/tracker"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/inspect"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
@@ -103,7 +104,7 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 		}
 	}
 	if checkup.FreeBytes, err = sessiondir.FreeBytes(s.options.Folder); err == nil && checkup.FreeBytes < checkup.Plan.Disk {
-		checkup.add(verdict.Newf(verdict.Failed, "disk-space", "The session needs %d MB, and the disk has %d MB free. Free some space, or choose another --out.",
+		checkup.add(finding.DiskSpace.At(verdict.Failed, "The session needs %d MB, and the disk has %d MB free. Free some space, or choose another --out.",
 			checkup.Plan.Disk/1e6+1, checkup.FreeBytes/1e6))
 	}
 	s.stage.Warn(checkup.Findings...)
@@ -123,7 +124,7 @@ func (s *Session) findCalibration(ctx context.Context, checkup *Checkup) error {
 		}
 	}
 	if err != nil {
-		checkup.add(verdict.Newf(verdict.Failed, "calibration-missing", "%v", err))
+		checkup.add(finding.CalibrationMissing.At(verdict.Failed, "%v", err))
 		return nil
 	}
 	findings := c.Check(p, time.Now())
@@ -182,7 +183,7 @@ func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (err error
 	}
 	st.CheckOptions.Arrival, checkup.Sound = st.Check.Arrival, st.Check
 	if st.Bench.Simulated && st.Profile.Simulation.Head != "" { // a file's head may be stored at any level
-		st.Check.Findings = slices.DeleteFunc(st.Check.Findings, func(f verdict.Finding) bool { return f.Code == inspect.CodeLevelChanged })
+		st.Check.Findings = slices.DeleteFunc(st.Check.Findings, finding.LevelChanged.Is)
 	}
 	checkup.add(st.Check.Findings...)
 	st.Update(func(p *Progress) { p.Levels, p.SecondsLeft = st.Check.Peak, checkup.Plan.Sound })
@@ -202,15 +203,15 @@ func (s *Session) checkTable(ctx context.Context, checkup *Checkup) error {
 	s.stage.CheckOptions.TableAngle = status.Angle
 	s.stage.Update(func(p *Progress) { p.Angle = status.Angle })
 	if note := drive.Note(); note != "" {
-		checkup.add(verdict.Newf(verdict.Good, "table-position", "%s", note))
+		checkup.add(finding.TablePosition.At(verdict.Good, "%s", note))
 	}
 	switch lost := drive.CheckPosition(); {
 	case status.Moving:
-		checkup.add(verdict.Newf(verdict.Failed, "table-moving", "The table is moving already. Wait for it, or run 'hrtfrig turntable stop'."))
+		checkup.add(finding.TableMoving.At(verdict.Failed, "The table is moving already. Wait for it, or run 'hrtfrig turntable stop'."))
 	case lost != nil && drive.Capabilities().Homing:
-		checkup.add(verdict.Newf(verdict.Good, "table-position", "The table will search for its home switch, which may take a whole turn. See that the cables are unwound."))
+		checkup.add(finding.TablePosition.At(verdict.Good, "The table will search for its home switch, which may take a whole turn. See that the cables are unwound."))
 	case lost != nil:
-		checkup.add(verdict.Newf(verdict.Failed, "table-position", "%v", lost))
+		checkup.add(finding.TablePosition.At(verdict.Failed, "%v", lost))
 	}
 	return nil
 }

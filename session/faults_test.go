@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"hrtfrig/internal/device"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/calibrate"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
@@ -158,14 +158,14 @@ func TestMishapsInTheTurnAreMendedOrJudged(t *testing.T) {
 	for name, c := range map[string]struct {
 		strike func(*ordeal)
 		level  verdict.Level
-		code   string
+		code   finding.Code
 	}{
-		"lost buffer":     {func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) }, verdict.Good, inspect.CodeDropout},
-		"repeated buffer": {func(o *ordeal) { o.SimulatedRig.Inject(sim.RepeatedBuffer) }, verdict.Good, inspect.CodeDropout},
+		"lost buffer":     {func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) }, verdict.Good, finding.Dropout},
+		"repeated buffer": {func(o *ordeal) { o.SimulatedRig.Inject(sim.RepeatedBuffer) }, verdict.Good, finding.Dropout},
 		"cough":           {func(o *ordeal) { o.SimulatedRig.Inject(sim.Cough) }, verdict.Good, "disturbance"},
 		"slow disk":       {func(o *ordeal) { o.diskDelay = time.Millisecond }, verdict.Good, ""},
-		"microphone out":  {func(o *ordeal) { o.SimulatedRig.Inject(sim.MicrophoneOut) }, verdict.Failed, inspect.CodeMicrophoneMoved},
-		"slipping table":  {func(o *ordeal) { o.SimulatedTable.Inject(simtable.Stall) }, verdict.Failed, inspect.CodeTableStalled},
+		"microphone out":  {func(o *ordeal) { o.SimulatedRig.Inject(sim.MicrophoneOut) }, verdict.Failed, finding.MicrophoneMoved},
+		"slipping table":  {func(o *ordeal) { o.SimulatedTable.Inject(simtable.Stall) }, verdict.Failed, finding.TableStalled},
 		"reversed table":  {func(o *ordeal) { o.SimulatedTable.Inject(simtable.Reversed) }, verdict.Failed, ""},
 	} {
 		for _, looks := range []int{130, 415} {

@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/sim"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -61,10 +62,10 @@ func expectSound(t testing.TB, p *rig.Profile, result *Result, nmse float64) {
 	}
 }
 
-func expectFinding(t testing.TB, findings verdict.Findings, level verdict.Level, code string) {
+func expectFinding(t testing.TB, findings verdict.Findings, level verdict.Level, code finding.Code) {
 	t.Helper()
 	for _, f := range findings {
-		if f.Code == code && f.Level == level {
+		if code.Is(f) && f.Level == level {
 			return
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/finish"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
@@ -122,11 +122,11 @@ func (r *Result) addReport(report *identify.Report) {
 	r.Report = report
 	if report.Accuracy != nil {
 		// The check's forecast gives way to the estimate from the take itself.
-		r.Findings = slices.DeleteFunc(r.Findings, func(f verdict.Finding) bool { return f.Code == inspect.CodeAccuracy })
+		r.Findings = slices.DeleteFunc(r.Findings, finding.PredictedAccuracy.Is)
 	}
 	r.add(report.Findings...)
 	if sector := report.Covered; sector != nil && report.Findings.Worst() == verdict.Good {
-		r.add(verdict.Newf(verdict.Doubtful, "partial-turn", "Only the azimuths from %.0f° to %.0f° were recorded. Measure again for the whole circle.", sector.From, sector.To))
+		r.add(finding.PartialTurn.At(verdict.Doubtful, "Only the azimuths from %.0f° to %.0f° were recorded. Measure again for the whole circle.", sector.From, sector.To))
 	}
 }
 
@@ -136,7 +136,7 @@ func finished(f *sessiondir.Folder, raw *hrir.Set, output rig.Output, result *Re
 		return nil, err
 	}
 	if references == nil {
-		result.add(verdict.Newf(verdict.Good, "no-reference",
+		result.add(finding.NoReference.At(verdict.Good,
 			"The session has no reference, so the responses still hold the loudspeakers' and the microphones' own. Import it with --reference to take those out."))
 	}
 	set, findings, err := finish.Apply(raw, references, output)

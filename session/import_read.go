@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
@@ -95,7 +96,7 @@ func (in *importing) openRecording() error {
 	case o.Latency >= file.Frames || o.Latency < -1<<40:
 		return fmt.Errorf("a latency of %d samples lies outside %s, which has %d; give it in samples", o.Latency, o.Recording, file.Frames)
 	case file.Truncated:
-		in.findings = append(in.findings, verdict.Newf(verdict.Good, "file-truncated",
+		in.findings = append(in.findings, finding.FileTruncated.At(verdict.Good,
 			"The recording is shorter than its header says. The %.1f s that it holds are used.", float64(file.Frames)/in.rate))
 	}
 	return nil

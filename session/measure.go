@@ -9,6 +9,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
@@ -70,7 +71,7 @@ func onlyOnce(cause, err error) error {
 }
 
 func brokenOff(err error) verdict.Finding {
-	return verdict.Newf(verdict.Failed, CodeBrokenOff, "The session was broken off: %s", causeOf(err))
+	return finding.BrokenOff.At(verdict.Failed, "The session was broken off: %s", causeOf(err))
 }
 
 // causeOf puts "context canceled" into a user's words.

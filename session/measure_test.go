@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"hrtfrig/internal/device"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/testkit/measured"
@@ -104,10 +104,10 @@ func TestKEMARComesBackInaudiblyChanged(t *testing.T) {
 
 func TestTheCheckStopsAnUnfitRigBeforeItMoves(t *testing.T) {
 	t.Parallel()
-	for code, keys := range map[string]rigtest.Keys{
-		inspect.CodeMicrophoneSilent: {"simulation": "{microphones: {imbalance: -120dB}}"},
-		inspect.CodeClipping:         {"simulation": "{microphones: {imbalance: 40dB}}", "excitation": "{level: -16dB}"},
-		"calibration-failed":         {"simulation": "{faults: [{kind: dead, loudspeaker: 2}]}"},
+	for code, keys := range map[finding.Code]rigtest.Keys{
+		finding.MicrophoneSilent: {"simulation": "{microphones: {imbalance: -120dB}}"},
+		finding.Clipping:         {"simulation": "{microphones: {imbalance: 40dB}}", "excitation": "{level: -16dB}"},
+		"calibration-failed":     {"simulation": "{faults: [{kind: dead, loudspeaker: 2}]}"},
 	} {
 		s := newSession(t, rigtest.Profile(t, keys))
 		s.options.Confirm = func(context.Context, *Checkup) error { return errors.New("the operator was asked") }
@@ -121,7 +121,7 @@ func TestTheCheckStopsAnUnfitRigBeforeItMoves(t *testing.T) {
 func TestSwappedEarsEndTheSessionBeforeTheTurn(t *testing.T) {
 	t.Parallel()
 	result := measure(t, rigtest.Profile(t, rigtest.Keys{"simulation": "{microphones: {swapped: true}}"}))
-	if expectFinding(t, result.Findings, verdict.Failed, inspect.CodeEarsSwapped); result.Seconds > 0 {
+	if expectFinding(t, result.Findings, verdict.Failed, finding.EarsSwapped); result.Seconds > 0 {
 		t.Errorf("%g s were recorded", result.Seconds)
 	}
 }
@@ -161,7 +161,7 @@ func TestANoisyRoomIsForetoldAndJudged(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	expectFinding(t, checkup.Findings, verdict.Doubtful, inspect.CodeAccuracy)
+	expectFinding(t, checkup.Findings, verdict.Doubtful, finding.PredictedAccuracy)
 	result := measure(t, p)
 	if expectFinding(t, result.Findings, verdict.Doubtful, "inaccurate"); scored(t, p, result).Inaudible() {
 		t.Error("the doubt has no cause")

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
@@ -44,14 +45,14 @@ func Recover(ctx context.Context, path string) (*Result, error) {
 	if _, err := inspected(ctx, f); ctx.Err() != nil {
 		return nil, ctx.Err()
 	} else if err != nil {
-		result.add(verdict.Newf(verdict.Failed, "nothing-to-identify", "%v", err))
+		result.add(finding.NothingToIdentify.At(verdict.Failed, "%v", err))
 	} else if open {
 		if err := f.Save(); err != nil {
 			return nil, err
 		}
 	}
 	if result.describe(f); f.Manifest.Partial() {
-		result.add(verdict.Newf(verdict.Doubtful, CodeBrokenOff, "The take was broken off: %s.", f.Manifest.Cause))
+		result.add(finding.BrokenOff.At(verdict.Doubtful, "The take was broken off: %s.", f.Manifest.Cause))
 	}
 	return result, nil
 }

@@ -7,7 +7,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sim"
@@ -66,9 +66,9 @@ func TestMishapsOfTurningSweepsAreMendedOrJudged(t *testing.T) {
 	expectFinding(t, result.Findings, verdict.Good, "disturbance")
 	expectSound(t, p, result, -30)
 	_, result, _ = undergo(t, p, step.Record, 400, func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) })
-	expectFinding(t, result.Findings, verdict.Failed, inspect.CodeDropout)
+	expectFinding(t, result.Findings, verdict.Failed, finding.Dropout)
 	_, result, _ = undergo(t, p, step.Record, 400, func(o *ordeal) { o.SimulatedTable.Inject(simtable.Stall) })
-	expectFinding(t, result.Findings, verdict.Failed, inspect.CodeTableStalled)
+	expectFinding(t, result.Findings, verdict.Failed, finding.TableStalled)
 	_, result, _ = undergo(t, p, step.Record, 700, func(o *ordeal) { o.cancel() })
 	expectKept(t, result, 2.5)
 }

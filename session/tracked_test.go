@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"hrtfrig/identify"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
@@ -76,7 +76,7 @@ func TestATrackedTakeImportsAndBothMethodsReadIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	expectFinding(t, mirrored.Findings, verdict.Failed, inspect.CodeEarsSwapped)
+	expectFinding(t, mirrored.Findings, verdict.Failed, finding.EarsSwapped)
 }
 
 func TestMishapsOfATrackedTake(t *testing.T) {
@@ -87,7 +87,7 @@ func TestMishapsOfATrackedTake(t *testing.T) {
 	_, result, _ := undergo(t, p, step.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.Cough) })
 	expectSound(t, p, result, undisturbed+2)
 	_, result, _ = undergo(t, p, step.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) })
-	if expectFinding(t, result.Findings, verdict.Doubtful, inspect.CodeDropout); scored(t, p, result).NMSE > undisturbed+2 {
+	if expectFinding(t, result.Findings, verdict.Doubtful, finding.Dropout); scored(t, p, result).NMSE > undisturbed+2 {
 		t.Errorf("what followed the break was used: %v, %v", scored(t, p, result), result.Findings)
 	}
 	_, err := newSession(t, rigtest.Profile(t, trackedRig("silent_at: 5s, silent_for: 1h"))).Measure(t.Context())

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -40,7 +41,7 @@ func (r FreeRun) Readings() ([]Reading, verdict.Findings, error) {
 	pulses := slices.Sorted(slices.Values(r.Pulses))
 	for i := 1; i < len(pulses); i++ {
 		if took := pulses[i] - pulses[i-1]; math.Abs(took/stated-1) > speedTolerance {
-			findings = append(findings, verdict.Newf(verdict.Failed, "index-irregular",
+			findings = append(findings, finding.IndexIrregular.At(verdict.Failed,
 				"Two index pulses are %.2f s apart, but a turn is stated to take %v, so the angles are in doubt. Correct table.revolution, or check the sensor.", took, r.Revolution))
 			pulses = pulses[:1]
 		}
@@ -48,12 +49,12 @@ func (r FreeRun) Readings() ([]Reading, verdict.Findings, error) {
 	switch {
 	case len(findings) > 0 || len(pulses) > 1:
 	case len(pulses) == 1:
-		findings = append(findings, verdict.Newf(verdict.Doubtful, "index-once",
+		findings = append(findings, finding.IndexOnce.At(verdict.Doubtful,
 			"The index was passed only once, so the speed is as stated and not measured. Begin the turn just before the index."))
 	case r.Indexed:
 		findings = append(findings, missingIndex())
 	default:
-		findings = append(findings, verdict.Newf(verdict.Good, "angles-stated",
+		findings = append(findings, finding.AnglesStated.At(verdict.Good,
 			"The angles rest on the stated turn time and the operator's start: 0.1 s of error in either is %.1f°. An index pulse would measure both.", 36/stated))
 	}
 
@@ -80,7 +81,7 @@ func (r FreeRun) Readings() ([]Reading, verdict.Findings, error) {
 }
 
 func missingIndex() verdict.Finding {
-	return verdict.Newf(verdict.Doubtful, "index-missing",
+	return finding.IndexMissing.At(verdict.Doubtful,
 		"No index pulse was recorded, so nothing confirms the table's zero. Check the sensor, its input's gain and audio.index_input.")
 }
 
@@ -114,16 +115,16 @@ func (t *Track) AlignedToIndex(pulses []float64, indexAngle float64) (aligned *T
 		if spread > failedSpread {
 			level = verdict.Failed
 		}
-		return t, 0, verdict.Findings{verdict.Newf(level, "index-disagrees",
+		return t, 0, verdict.Findings{finding.IndexDisagrees.At(level,
 			"From one index pulse to another the table's count is off by %.1f°: it slipped, or its steps per degree are wrong, or the sensor gives stray pulses.", spread)}
 	}
 	shift = median(offsets)
 	switch size := math.Abs(shift); {
 	case size > doubtfulOffset:
-		findings = append(findings, verdict.Newf(verdict.Doubtful, "index-offset",
+		findings = append(findings, finding.IndexOffset.At(verdict.Doubtful,
 			"The index pulse moved the table's angles by %.1f°. Check table.index_angle, and that the table starts from its zero mark.", shift))
 	case size > notableOffset:
-		findings = append(findings, verdict.Newf(verdict.Good, "index-offset", "The index pulse corrected the table's zero by %.1f°.", shift))
+		findings = append(findings, finding.IndexOffset.At(verdict.Good, "The index pulse corrected the table's zero by %.1f°.", shift))
 	}
 	shifted := *t
 	shifted.shift += shift

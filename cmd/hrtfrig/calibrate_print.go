@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 )
 
@@ -18,7 +19,7 @@ func printCalibration(w io.Writer, c *calibration.Calibration, p *rig.Profile) {
 	}
 	fmt.Fprintf(w, "Calibration of %s%s, %s, %.0f °C\n", c.Rig, kind, c.Date.Local().Format("2 January 2006 15:04"), c.Temperature)
 	fmt.Fprintf(w, "Sweeps of %.3g s at %.1f dB, %.0f s in all\n\n", c.Stimulus.Seconds, c.Stimulus.Level, c.Stimulus.Total)
-	if !c.Findings.Has("nothing-heard") {
+	if !finding.NothingHeard.In(c.Findings) {
 		printLoudspeakers(w, c)
 		printRigFigures(w, c, p)
 		printRecommendation(w, c.Recommendation, p)

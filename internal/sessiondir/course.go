@@ -9,6 +9,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
 )
@@ -157,7 +158,7 @@ func (c *Course) findGaps(readings []turntable.Reading) {
 		gap := identify.Span{First: c.frame(from.Seconds), End: c.frame(to.Seconds)}
 		if to.Seconds-from.Seconds > longest && gap.End > c.Usable.First && gap.First < c.Usable.End {
 			c.Unknown = append(c.Unknown, gap)
-			c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "angles-missing",
+			c.Findings = append(c.Findings, finding.AnglesMissing.At(verdict.Doubtful,
 				"The angle log has no reading from %.1f s to %.1f s, so that stretch is left out. Check the link to the table.", from.Seconds, to.Seconds))
 		}
 	}
@@ -165,7 +166,7 @@ func (c *Course) findGaps(readings []turntable.Reading) {
 
 func (c *Course) judgeScatter() {
 	if c.Track.ResidualRMS > mostScatter {
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "angles-scattered",
+		c.Findings = append(c.Findings, finding.AnglesScattered.At(verdict.Doubtful,
 			"The logged angles scatter by %.1f° about a smooth curve. Check the link to the table, and the log's time stamps.", c.Track.ResidualRMS))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -58,12 +59,12 @@ func (c *Course) followHead(f *Folder) error {
 		}
 	}
 	if len(known) < (end-first)/2 {
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "tracker-silent", "The head tracker was silent for most of the turn, so the head's sway is not corrected."))
+		c.Findings = append(c.Findings, finding.TrackerSilent.At(verdict.Doubtful, "The head tracker was silent for most of the turn, so the head's sway is not corrected."))
 		return nil
 	}
 	mean, spread := pose.Mean(rotations)
 	if spread > mostSway {
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "tracker-implausible",
+		c.Findings = append(c.Findings, finding.TrackerImplausible.At(verdict.Doubtful,
 			"By the tracker the head turned %.0f° against the table, so its sway is not corrected. Check tracker.frame and tracker.axes; 'hrtfrig tracker' finds the axes.", spread))
 		return nil
 	}
@@ -80,9 +81,9 @@ func (c *Course) followHead(f *Folder) error {
 		c.sway[i] = c.sway[max(known[0], min(i, known[len(known)-1]))]
 	}
 	peak, _ := dsp.Peak(c.sway)
-	c.Findings = append(c.Findings, verdict.Newf(verdict.Good, "head-sway", "The head swayed by up to %.1f° in yaw, which is corrected.", peak))
+	c.Findings = append(c.Findings, finding.HeadSway.At(verdict.Good, "The head swayed by up to %.1f° in yaw, which is corrected.", peak))
 	if slices.Sort(tilts); tilts[len(tilts)*98/100] > f.Manifest.Tracker.MaxTilt {
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "head-tilted",
+		c.Findings = append(c.Findings, finding.HeadTilted.At(verdict.Doubtful,
 			"The head leant by %.1f°, more than tracker.max_tilt, which cannot be corrected. Support the head, and measure again.", tilts[len(tilts)*98/100]))
 	}
 	return nil
@@ -94,7 +95,7 @@ func (c *Course) bridgeSway(from, to int) {
 		c.sway[i] = c.sway[from] + (c.sway[to]-c.sway[from])*float64(i-from)/float64(to-from)
 	}
 	if seconds := float64(to-from) / swayRate; seconds > longestGapSeconds {
-		c.Findings = append(c.Findings, verdict.Newf(verdict.Doubtful, "tracker-silent",
+		c.Findings = append(c.Findings, finding.TrackerSilent.At(verdict.Doubtful,
 			"The head tracker was silent for %.1f s from %.1f s on, so the sway is not known there.", seconds, float64(from)/swayRate))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -60,12 +61,12 @@ func clean(set *hrir.Set, references []hrir.Pair, o rig.Output) (verdict.Finding
 
 func windowFindings(set *hrir.Set, losses []float64, shortest float64, o rig.Output) verdict.Findings {
 	if shortest < o.Window.Seconds() {
-		return verdict.Findings{verdict.Newf(verdict.Good, "window-shortened",
+		return verdict.Findings{finding.WindowShortened.At(verdict.Good,
 			"The window ends %.1f ms after the onset, since the references show an echo then.", 1000*shortest)}
 	}
 	sorted := slices.Sorted(slices.Values(losses))
 	if loss := sorted[len(sorted)*9/10]; loss > mostLoss {
-		return verdict.Findings{verdict.Newf(verdict.Doubtful, "window-cuts-energy",
+		return verdict.Findings{finding.WindowCutsEnergy.At(verdict.Doubtful,
 			"The window of %g ms takes %.0f %% or more of the energy from a tenth of the responses, and most at %s. Lengthen it with --window, unless that is an echo or noise.",
 			1000*shortest, 100*loss, set.Directions[slices.Index(losses, sorted[len(sorted)-1])])}
 	}

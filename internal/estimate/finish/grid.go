@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/file/quantity"
 	"hrtfrig/internal/file/textfile"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -120,9 +121,9 @@ func regrid(set *hrir.Set, o rig.Output) (*hrir.Set, verdict.Findings, error) {
 			return nil, nil, fmt.Errorf("%s; choose another grid", count)
 		case o.Grid == "even" || o.Unmeasured == "omit":
 			directions, outside = covered, nil
-			findings = append(findings, verdict.Newf(verdict.Good, "unmeasured-omitted", "%s, and are left out.", count))
+			findings = append(findings, finding.UnmeasuredOmitted.At(verdict.Good, "%s, and are left out.", count))
 		case o.Unmeasured == "mark":
-			findings = append(findings, verdict.Newf(verdict.Good, "unmeasured-marked", "%s. They are extrapolated, and marked in the variable Unmeasured.", count))
+			findings = append(findings, finding.UnmeasuredMarked.At(verdict.Good, "%s. They are extrapolated, and marked in the variable Unmeasured.", count))
 		default:
 			return nil, nil, fmt.Errorf("%s; pass --unmeasured omit to leave them out, or --unmeasured mark to have them extrapolated and marked", count)
 		}

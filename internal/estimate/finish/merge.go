@@ -11,6 +11,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -91,7 +92,7 @@ func alignTo(a, b *hrir.Set, shared int) (verdict.Finding, error) {
 			}
 		})
 	}
-	f := verdict.Newf(verdict.Good, "merge-agreement", "In their %d shared directions the sets differ by %s.", shared, scores)
+	f := finding.MergeAgreement.At(verdict.Good, "In their %d shared directions the sets differ by %s.", shared, scores)
 	if scores.NMSE > doubtfulAgreement {
 		f.Level = verdict.Doubtful
 		f.Message += " Their mean loses treble: see that they are of one person who sat alike, and finish both with --zero-azimuth."

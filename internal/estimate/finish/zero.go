@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -43,8 +44,8 @@ func zeroAzimuth(set *hrir.Set) (*hrir.Set, verdict.Findings, error) {
 	turned.Directions, turned.Loudspeakers, turned.Unmeasured = set.Directions, set.Loudspeakers, set.Unmeasured
 	record(turned, "azimuth zero moved to where %.2f° was", skew)
 	if math.Abs(skew) > mostSkew {
-		return turned, verdict.Findings{verdict.Newf(verdict.Doubtful, "azimuth-zero",
+		return turned, verdict.Findings{finding.AzimuthZero.At(verdict.Doubtful,
 			"The ITD vanishes at azimuth %.1f°, which was made the front. That is far off: check the table's zero, and that the ears are not swapped.", skew)}, nil
 	}
-	return turned, verdict.Findings{verdict.Newf(verdict.Good, "azimuth-zero", "The ITD vanishes at azimuth %.1f°, which was made the front.", skew)}, nil
+	return turned, verdict.Findings{finding.AzimuthZero.At(verdict.Good, "The ITD vanishes at azimuth %.1f°, which was made the front.", skew)}, nil
 }

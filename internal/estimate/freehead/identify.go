@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -95,7 +96,7 @@ func Fit(ctx context.Context, t Take, directions []hrir.Direction) (*identify.Re
 		if a.NMSE > -8 {
 			level = verdict.Failed
 		}
-		result.Report.Findings = append(result.Report.Findings, verdict.Newf(level, "inaccurate",
+		result.Report.Findings = append(result.Report.Findings, finding.Inaccurate.At(level,
 			"Passes of the same directions disagree, or are noisy (%.1f dB in auditory bands and %.0f dB NMSE by estimate). Move more slowly, keep the head in one place, and check that the tracker neither slips nor drifts.", a.ERB, a.NMSE))
 	}
 	return result, nil

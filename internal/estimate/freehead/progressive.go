@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -66,7 +67,7 @@ func Progressive(ctx context.Context, t Take, directions []hrir.Direction, block
 	}
 	findings := verdict.Findings{}
 	if aside := dsp.Median(asides); aside > harmlessAside {
-		findings = append(findings, verdict.Newf(verdict.Doubtful, "inaccurate",
+		findings = append(findings, finding.Inaccurate.At(verdict.Doubtful,
 			"The head typically stood %.1f° beside the direction whose filter it adapted, which is audible. This method needs a head that rests on the grid; use --method auto.", aside))
 	}
 	return &identify.Result{Set: set.Subset(visited), Report: identify.Report{Method: "progressive", StepSize: firstStep, Findings: findings}}, nil

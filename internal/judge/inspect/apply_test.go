@@ -11,6 +11,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -77,7 +78,7 @@ func TestResamplingFollowsTheLiteralSine(t *testing.T) {
 func TestInspectionSurvivesJSON(t *testing.T) {
 	fitting := int64(-3)
 	want := &Inspection{
-		Findings: verdict.Findings{verdict.Newf(verdict.Doubtful, CodeDropout, "lost")}, Peak: [2]float64{-3, dsp.FloorDB},
+		Findings: verdict.Findings{finding.Dropout.At(verdict.Doubtful, "lost")}, Peak: [2]float64{-3, dsp.FloorDB},
 		Drift: Drift{1.5, 0.1, driftFromTurn}, Course: &Course{1, 2, 3}, FittingLatency: &fitting,
 		Masked: []identify.Span{{First: 1, End: 2}}, NonFinite: true, Slips: []Slip{{5, -6, true}},
 		Resampling: &Resampling{1.5, -7}, LatencyChange: 8,

@@ -10,6 +10,7 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -99,7 +100,7 @@ func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o C
 	}
 	r.judgeLoopback(h, p)
 	if !r.Heard {
-		r.add(verdict.Failed, CodeNoSound, "No loudspeaker was heard by either microphone within %.1f s. Check that the amplifiers and the microphones' power are on, and the profile's channels.", longestLatencySeconds)
+		r.add(verdict.Failed, finding.NoSound, "No loudspeaker was heard by either microphone within %.1f s. Check that the amplifiers and the microphones' power are on, and the profile's channels.", longestLatencySeconds)
 		return r, nil
 	}
 	r.judgeMicrophones(h)
@@ -120,13 +121,13 @@ func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o C
 	return r, nil
 }
 
-func (r *CheckResult) add(level verdict.Level, code, format string, args ...any) {
-	r.Findings = append(r.Findings, verdict.Newf(level, code, format, args...))
+func (r *CheckResult) add(level verdict.Level, code finding.Code, format string, args ...any) {
+	r.Findings = append(r.Findings, code.At(level, format, args...))
 }
 
 // excusedForCable keeps a rig that is wired up for a test from failing as a rig with a person would.
 func excusedForCable(findings verdict.Findings) verdict.Findings {
-	excused := verdict.Findings{verdict.Newf(verdict.Doubtful, CodeNoHead,
+	excused := verdict.Findings{finding.NoHead.At(verdict.Doubtful,
 		"The ears' inputs hear the outputs as if through a cable, with no loudspeaker and no head. That suits a test of the interface, not a measurement.")}
 	for _, f := range findings {
 		f.Level = min(f.Level, verdict.Doubtful)

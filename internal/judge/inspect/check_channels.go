@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -28,7 +29,7 @@ const (
 func (r *CheckResult) judgeMicrophones(h *hearing) {
 	for ear, name := range earNames {
 		if !slices.ContainsFunc(h.voices, func(v voice) bool { return v.ears[ear].heard }) {
-			r.add(verdict.Failed, CodeMicrophoneSilent, "The %s microphone hears nothing. Check its cable, its power and its input in the profile.", name)
+			r.add(verdict.Failed, finding.MicrophoneSilent, "The %s microphone hears nothing. Check its cable, its power and its input in the profile.", name)
 			return
 		}
 	}
@@ -44,7 +45,7 @@ func (r *CheckResult) judgeMicrophones(h *hearing) {
 		if r.Imbalance > 0 {
 			weaker = earNames[hrir.Right]
 		}
-		r.add(level, CodeImbalance, "The %s ear is %.0f dB weaker than the other. Check that its microphone sits in the ear, the preamplifiers' gains, and that the person faces ahead.", weaker, size)
+		r.add(level, finding.EarsImbalanced, "The %s ear is %.0f dB weaker than the other. Check that its microphone sits in the ear, the preamplifiers' gains, and that the person faces ahead.", weaker, size)
 	}
 }
 
@@ -76,23 +77,23 @@ func (r *CheckResult) judgeLoudspeakers(h *hearing, p *rig.Profile, calibrated b
 		r.Loudspeakers = append(r.Loudspeakers, c)
 
 		l := p.Loudspeakers[v.loudspeaker]
-		report := func(level verdict.Level, code, format string, args ...any) {
+		report := func(level verdict.Level, code finding.Code, format string, args ...any) {
 			r.add(level, code, "Loudspeaker %d (output %d, elevation %g°) "+format, append([]any{v.loudspeaker + 1, l.Output, float64(l.Elevation)}, args...)...)
 			r.Findings[len(r.Findings)-1].Loudspeaker = v.loudspeaker + 1
 		}
 		if !c.Heard || c.Level < levelSilent {
-			report(verdict.Failed, CodeLoudspeakerSilent, "is silent, or more than %g ms out of step. Check its cable, its amplifier, and its output and distance in the profile.", 1e3*probeLeadSeconds)
+			report(verdict.Failed, finding.LoudspeakerSilent, "is silent, or more than %g ms out of step. Check its cable, its amplifier, and its output and distance in the profile.", 1e3*probeLeadSeconds)
 			continue
 		}
 		if math.Abs(c.Level) > tolerance {
-			report(verdict.Doubtful, CodeLoudspeakerLevel, "is %+.0f dB from the level of its neighbours. Check its amplifier and that nothing stands in its way, then calibrate.", c.Level)
+			report(verdict.Doubtful, finding.LoudspeakerLevel, "is %+.0f dB from the level of its neighbours. Check its amplifier and that nothing stands in its way, then calibrate.", c.Level)
 		}
 		if level := delayLevel(c.Delay, p); level > verdict.Good {
-			report(level, CodeLoudspeakerDelay, "arrives %+.0f samples (%+.0f cm) from the others, which moves its response towards another's slot. Check its distance and that the head is at the centre, then calibrate.", c.Delay, 100*c.Delay/p.Rate()*p.SpeedOfSound())
+			report(level, finding.LoudspeakerDelay, "arrives %+.0f samples (%+.0f cm) from the others, which moves its response towards another's slot. Check its distance and that the head is at the centre, then calibrate.", c.Delay, 100*c.Delay/p.Rate()*p.SpeedOfSound())
 		}
 	}
 	if gain := median(h.each(voice.level)); calibrated && !h.cable && (gain < leastHeadGain || gain > greatestHeadGain) {
-		r.add(verdict.Doubtful, CodeLevelChanged, "The ears hear the loudspeakers %+.0f dB from the calibration's level, which a head does not explain. Restore the amplifiers' and preamplifiers' gains, or calibrate again.", gain)
+		r.add(verdict.Doubtful, finding.LevelChanged, "The ears hear the loudspeakers %+.0f dB from the calibration's level, which a head does not explain. Restore the amplifiers' and preamplifiers' gains, or calibrate again.", gain)
 	}
 }
 
@@ -134,7 +135,7 @@ func (r *CheckResult) judgeLoopback(h *hearing, p *rig.Profile) {
 	}
 	trip, heard := h.roundTrip()
 	if !heard {
-		r.add(verdict.Doubtful, CodeLoopbackSilent, "Nothing comes back on the loopback, so timing rests on the microphones alone. Wire output %d to input %d, or take both out of the profile.", p.Audio.LoopbackOutput, p.Audio.LoopbackInput)
+		r.add(verdict.Doubtful, finding.LoopbackSilent, "Nothing comes back on the loopback, so timing rests on the microphones alone. Wire output %d to input %d, or take both out of the profile.", p.Audio.LoopbackOutput, p.Audio.LoopbackInput)
 		return
 	}
 	r.RoundTrip = &trip
@@ -149,7 +150,7 @@ func (r *CheckResult) judgeLoopback(h *hearing, p *rig.Profile) {
 	const earlySeconds, lateSeconds = 1e-3, 20e-3
 	flight, measured := farthest/p.SpeedOfSound(), (r.Arrival-trip)/p.Rate()
 	if measured < flight-earlySeconds || measured > flight+lateSeconds {
-		r.add(verdict.Doubtful, CodeLoopbackMismatch, "Sound reaches the head %.1f ms after the loopback has it, but the profile's distances take %.1f ms. Check the distances, and that the loopback is a cable on the same interface.", 1e3*measured, 1e3*flight)
+		r.add(verdict.Doubtful, finding.LoopbackMismatch, "Sound reaches the head %.1f ms after the loopback has it, but the profile's distances take %.1f ms. Check the distances, and that the loopback is a cable on the same interface.", 1e3*measured, 1e3*flight)
 	}
 }
 

@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"hrtfrig/identify"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -101,12 +102,12 @@ func (s *levelScan) judgeClipping(ceilings []*ceiling) {
 	share := float64(clipped) / float64(2*length(s.span))
 	if widest <= widestHole && total <= 3*widestHole {
 		s.result.Masked = append(s.result.Masked, brief...)
-		s.result.add(max(holeLevel(widest), holeLevel(total/3)), CodeClipping, "%d samples clipped, the first at %.2f s, over %.1f° of the turn. They are left out.", clipped, seconds, total)
+		s.result.add(max(holeLevel(widest), holeLevel(total/3)), finding.Clipping, "%d samples clipped, the first at %.2f s, over %.1f° of the turn. They are left out.", clipped, seconds, total)
 		return
 	}
 	level := verdict.Doubtful
 	if share > ruinousClipping {
 		level = verdict.Failed
 	}
-	s.result.add(level, CodeClipping, "%d samples (%.2g %%) clipped, from %.2f s on and over %.0f° of the turn. Lower the preamplifiers' gain, or the excitation's level, and measure again.", clipped, 100*share, seconds, total)
+	s.result.add(level, finding.Clipping, "%d samples (%.2g %%) clipped, from %.2f s on and over %.0f° of the turn. Lower the preamplifiers' gain, or the excitation's level, and measure again.", clipped, 100*share, seconds, total)
 }

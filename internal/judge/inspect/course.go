@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -127,7 +128,7 @@ func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep flo
 // judgeCourse sets the ears' evidence against the angle log, and reports whether it found fault.
 func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (faulty bool) {
 	if len(sights) < 10 || travelled < leastCourse {
-		j.add(verdict.Good, CodeNotJudged, "Too little of the turn is there to judge the table's course.")
+		j.add(verdict.Good, finding.NotJudged, "Too little of the turn is there to judge the table's course.")
 		return false
 	}
 	head := t.headLike(sights)
@@ -135,7 +136,7 @@ func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (fault
 		return true
 	}
 	if !head || len(t.witnesses()) == 0 {
-		j.add(verdict.Good, CodeNotJudged, "The table's course and the ears' sides were not judged: that takes the time and level differences of a head, from loudspeakers near the horizon.")
+		j.add(verdict.Good, finding.NotJudged, "The table's course and the ears' sides were not judged: that takes the time and level differences of a head, from loudspeakers near the horizon.")
 		return false
 	}
 	c := t.fit(sights, func(i int) float64 { return sights[i].azimuth }, 0.5)
@@ -150,11 +151,11 @@ func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (fault
 	case c.Misfit > misfitDoubtful:
 		j.judgeMisfit(t, sights)
 	case offset > 180-offsetFailed && j.options.Check != nil && j.options.Check.SideConfirmed:
-		j.add(verdict.Failed, CodeTableReversed, "The ears say that the table turned the other way than its log. Reverse its direction in the profile.")
+		j.add(verdict.Failed, finding.TableReversed, "The ears say that the table turned the other way than its log. Reverse its direction in the profile.")
 	case offset > 180-offsetFailed:
-		j.add(verdict.Failed, CodeEarsSwapped, "Sound from the left reaches the right ear first. Either the ears are swapped, or the angles run the wrong way: the source's azimuth falls when the table turns counter-clockwise.")
+		j.add(verdict.Failed, finding.EarsSwapped, "Sound from the left reaches the right ear first. Either the ears are swapped, or the angles run the wrong way: the source's azimuth falls when the table turns counter-clockwise.")
 	case offset > slack*offsetDoubtful:
-		j.add(graded(offset/slack, offsetDoubtful, offsetFailed), CodeAngleMismatch, "The ears put every source %+.0f° from its logged azimuth. Check the table's zero and its direction, and that the person faced ahead.", c.Offset)
+		j.add(graded(offset/slack, offsetDoubtful, offsetFailed), finding.AngleMismatch, "The ears put every source %+.0f° from its logged azimuth. Check the table's zero and its direction, and that the person faced ahead.", c.Offset)
 	default:
 		return false
 	}
@@ -171,9 +172,9 @@ func (j *judge) judgeMisfit(t *turn, sights []glimpse) {
 		}
 	}
 	if best.Misfit < misfitDoubtful && best.Misfit < j.Course.Misfit/2 {
-		j.add(verdict.Failed, CodeTableReversed, "The ears say that the table turned back at about %.1f s, while its log went on. Check its drive, and that no cable holds it.", t.seconds(sights[at].frame))
+		j.add(verdict.Failed, finding.TableReversed, "The ears say that the table turned back at about %.1f s, while its log went on. Check its drive, and that no cable holds it.", t.seconds(sights[at].frame))
 		return
 	}
-	j.add(graded(j.Course.Misfit, misfitDoubtful, misfitFailed), CodeAngleMismatch, "The ITD strays from what the angle log implies by up to %.0f µs. The table stalled, slipped or ran at another speed than logged, or the person turned their head.",
+	j.add(graded(j.Course.Misfit, misfitDoubtful, misfitFailed), finding.AngleMismatch, "The ITD strays from what the angle log implies by up to %.0f µs. The table stalled, slipped or ran at another speed than logged, or the person turned their head.",
 		1e6*j.Course.Misfit*j.Course.Size*sphereITD(1, 1))
 }

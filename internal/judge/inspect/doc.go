@@ -6,38 +6,4 @@
 // left's, so it is positive for a source on the left.
 package inspect
 
-// The codes of the findings. docs/methods/checks.md explains each.
-const (
-	CodeNoSound           = "no-sound"
-	CodeNoHead            = "no-head"
-	CodeMicrophoneSilent  = "microphone-silent"
-	CodeMicrophoneMoved   = "microphone-moved"
-	CodeImbalance         = "ears-imbalanced"
-	CodeEarsSwapped       = "ears-swapped"
-	CodeSideUnknown       = "side-unknown"
-	CodeLoudspeakerSilent = "loudspeaker-silent"
-	CodeLoudspeakerLevel  = "loudspeaker-level"
-	CodeLoudspeakerDelay  = "loudspeaker-delay"
-	CodeLevelChanged      = "level-changed"
-	CodeTooLoud           = "too-loud"
-	CodeClipping          = "clipping"
-	CodeHeadroom          = "little-headroom"
-	CodeLoopbackSilent    = "loopback-silent"
-	CodeLoopbackMismatch  = "loopback-mismatch"
-	CodeClockDrift        = "clock-drift"
-	CodeAccuracy          = "predicted-accuracy"
-	CodeDropout           = "dropout"
-	CodeXrun              = "xrun-flagged"
-	CodeSilence           = "silence"
-	CodeDamagedSamples    = "damaged-samples"
-	CodeTableStalled      = "table-stalled"
-	CodeTableReversed     = "table-reversed"
-	CodeAngleMismatch     = "angle-mismatch"
-	CodeTurnNotClosed     = "turn-not-closed"
-	CodeWrongLatency      = "wrong-latency"
-	CodeLatencyChanged    = "latency-changed"
-	CodeJump              = "sudden-change"
-	CodeNotJudged         = "not-judged"
-)
-
 var earNames = [2]string{"left", "right"}

@@ -3,6 +3,7 @@ package inspect
 import (
 	"math"
 
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -27,7 +28,7 @@ func (d Drift) significant() bool { return math.Abs(d.PPM) > d.Uncertainty }
 
 func (d Drift) finding(remedy string) verdict.Finding {
 	if math.Abs(d.PPM) > greatestDrift {
-		return verdict.Newf(verdict.Failed, CodeClockDrift, "Recording runs %+.0f ppm from playing, too much to correct. Use one interface for both, or lock their clocks.", d.PPM)
+		return finding.ClockDrift.At(verdict.Failed, "Recording runs %+.0f ppm from playing, too much to correct. Use one interface for both, or lock their clocks.", d.PPM)
 	}
-	return verdict.Newf(verdict.Good, CodeClockDrift, "Recording runs %+.2f ppm from playing. %s; one interface for both, or locked clocks, would avoid that.", d.PPM, remedy)
+	return finding.ClockDrift.At(verdict.Good, "Recording runs %+.2f ppm from playing. %s; one interface for both, or locked clocks, would avoid that.", d.PPM, remedy)
 }

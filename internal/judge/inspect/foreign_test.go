@@ -7,6 +7,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/wavfile"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/verdict"
 )
@@ -67,7 +68,7 @@ func TestForeignBreaksAreUndone(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			spoilt := c.spoil(take)
 			in := inspected(t, spoilt, imported)
-			expect(t, in.Findings, verdict.Good, CodeDropout)
+			expect(t, in.Findings, verdict.Good, finding.Dropout)
 			expectRestored(t, in.Apply(spoilt), take, c.mostMasked)
 		})
 	}
@@ -78,16 +79,16 @@ func TestForeignFaultsAreNamed(t *testing.T) {
 	for name, c := range map[string]struct {
 		spoil
 		level verdict.Level
-		code  string
+		code  finding.Code
 	}{
-		"swapped ears":     {swapEars, verdict.Failed, CodeEarsSwapped},
-		"wrong sense":      {relog(func(a float64) float64 { return -a }), verdict.Failed, CodeEarsSwapped},
-		"wrong zero":       {relog(func(a float64) float64 { return a + 40 }), verdict.Failed, CodeAngleMismatch},
-		"wrong gearing":    {relog(func(a float64) float64 { return a * 1.04 }), verdict.Doubtful, CodeTurnNotClosed},
-		"microphone slips": {weaken(0, 8, -10), verdict.Failed, CodeMicrophoneMoved},
-		"microphone dies":  {weaken(1, 8, -60), verdict.Failed, CodeMicrophoneSilent},
-		"clipping":         {overdrive(6), verdict.Failed, CodeClipping},
-		"runaway clock":    {drift(900), verdict.Failed, CodeClockDrift},
+		"swapped ears":     {swapEars, verdict.Failed, finding.EarsSwapped},
+		"wrong sense":      {relog(func(a float64) float64 { return -a }), verdict.Failed, finding.EarsSwapped},
+		"wrong zero":       {relog(func(a float64) float64 { return a + 40 }), verdict.Failed, finding.AngleMismatch},
+		"wrong gearing":    {relog(func(a float64) float64 { return a * 1.04 }), verdict.Doubtful, finding.TurnNotClosed},
+		"microphone slips": {weaken(0, 8, -10), verdict.Failed, finding.MicrophoneMoved},
+		"microphone dies":  {weaken(1, 8, -60), verdict.Failed, finding.MicrophoneSilent},
+		"clipping":         {overdrive(6), verdict.Failed, finding.Clipping},
+		"runaway clock":    {drift(900), verdict.Failed, finding.ClockDrift},
 	} {
 		t.Run(name, func(t *testing.T) {
 			expect(t, inspected(t, c.spoil(take), imported).Findings, c.level, c.code)
@@ -99,7 +100,7 @@ func TestWrongLatencyIsRefusedWithOneThatFits(t *testing.T) {
 	take := foreign(t)
 	for _, wrong := range []int64{60, 256, -256, -700} {
 		in := inspected(t, lateBy(wrong)(take), imported)
-		expect(t, in.Findings, verdict.Failed, CodeWrongLatency)
+		expect(t, in.Findings, verdict.Failed, finding.WrongLatency)
 		if in.FittingLatency == nil || max(*in.FittingLatency-700, 700-*in.FittingLatency) > 24 {
 			t.Errorf("%+d samples off: %v, want a latency near 700", wrong, in.Findings)
 		}

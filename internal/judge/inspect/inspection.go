@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -49,8 +50,8 @@ type Resampling struct {
 	Anchor int64 `json:"anchor_frame"`
 }
 
-func (in *Inspection) add(level verdict.Level, code, format string, args ...any) {
-	in.Findings = append(in.Findings, verdict.Newf(level, code, format, args...))
+func (in *Inspection) add(level verdict.Level, code finding.Code, format string, args ...any) {
+	in.Findings = append(in.Findings, code.At(level, format, args...))
 }
 
 // Apply returns the take with its faults repaired, as far as they can be. It copies no samples:

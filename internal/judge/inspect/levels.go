@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -135,7 +136,7 @@ func (s *levelScan) judgeBroken(broken []identify.Span) {
 	}
 	s.result.Masked = append(s.result.Masked, broken...)
 	s.result.NonFinite = true
-	s.result.add(holeLevel(total), CodeDamagedSamples, "From %.2f s on, %.1f° of the turn hold samples that are not numbers. They are left out; the driver or the program that wrote the file is at fault.", float64(broken[0].First)/s.watch.rate, total)
+	s.result.add(holeLevel(total), finding.DamagedSamples, "From %.2f s on, %.1f° of the turn hold samples that are not numbers. They are left out; the driver or the program that wrote the file is at fault.", float64(broken[0].First)/s.watch.rate, total)
 }
 
 func (s *levelScan) judgeFalls(cable bool) {
@@ -143,13 +144,13 @@ func (s *levelScan) judgeFalls(cable bool) {
 	w.finish()
 	loud := [2]float64{quantile(w.levels[0], 0.9), quantile(w.levels[1], 0.9)}
 	if len(w.levels[0]) > 0 && max(loud[0], loud[1]) < digitalSilence {
-		s.result.add(verdict.Failed, CodeNoSound, "The recording is silent. Check the microphones' inputs and that the loudspeakers played.")
+		s.result.add(verdict.Failed, finding.NoSound, "The recording is silent. Check the microphones' inputs and that the loudspeakers played.")
 		return
 	}
 	var reported []identify.Span
 	for ear, falls := range w.falls {
 		if !cable && len(falls) == 0 && loud[ear] < loud[1-ear]-1.5*deadDrop {
-			s.result.add(verdict.Failed, CodeMicrophoneSilent, "The %s microphone is silent throughout. Check its cable, its power and its channel.", earNames[ear])
+			s.result.add(verdict.Failed, finding.MicrophoneSilent, "The %s microphone is silent throughout. Check its cable, its power and its channel.", earNames[ear])
 		}
 		for _, f := range falls {
 			span := identify.Span{First: s.span.First + int64(f.first-1)*int64(w.block), End: s.span.End}
@@ -157,12 +158,12 @@ func (s *levelScan) judgeFalls(cable bool) {
 				span.End = min(span.End, s.span.First+int64(f.end)*int64(w.block))
 			}
 			code, message := describeFall(ear, f, w.shared(ear, f), float64(span.First+int64(w.block))/w.rate)
-			if code == CodeSilence && touches(span, reported) {
+			if code == finding.Silence && touches(span, reported) {
 				continue
 			}
 			reported = append(reported, span)
 			level := holeLevel(s.width(span))
-			if code == CodeMicrophoneMoved && f.end != 0 {
+			if code == finding.MicrophoneMoved && f.end != 0 {
 				level = max(level, verdict.Doubtful) // it may not be back where it was
 			}
 			s.result.Masked = append(s.result.Masked, span)
@@ -171,14 +172,14 @@ func (s *levelScan) judgeFalls(cable bool) {
 	}
 }
 
-func describeFall(ear int, f fall, bothEars bool, seconds float64) (code, message string) {
+func describeFall(ear int, f fall, bothEars bool, seconds float64) (code finding.Code, message string) {
 	switch {
 	case bothEars:
-		return CodeSilence, fmt.Sprintf("Both ears go quiet at %.1f s. Check the amplifiers and the interface.", seconds)
+		return finding.Silence, fmt.Sprintf("Both ears go quiet at %.1f s. Check the amplifiers and the interface.", seconds)
 	case f.depth() > deadDrop:
-		return CodeMicrophoneSilent, fmt.Sprintf("The %s microphone goes silent at %.1f s. Check its cable, its power and that it is still in the ear.", earNames[ear], seconds)
+		return finding.MicrophoneSilent, fmt.Sprintf("The %s microphone goes silent at %.1f s. Check its cable, its power and that it is still in the ear.", earNames[ear], seconds)
 	}
-	return CodeMicrophoneMoved, fmt.Sprintf("The %s microphone's level drops by %.0f dB at %.1f s: it has slipped, fallen out or lost contact. Seat it again and give its cable slack.", earNames[ear], f.depth(), seconds)
+	return finding.MicrophoneMoved, fmt.Sprintf("The %s microphone's level drops by %.0f dB at %.1f s: it has slipped, fallen out or lost contact. Seat it again and give its cable slack.", earNames[ear], f.depth(), seconds)
 }
 
 // reader reads into its own buffers, and keeps the first error so that callers may check once.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -40,7 +41,7 @@ type Monitor struct {
 }
 
 type warningKind struct {
-	code  string
+	code  finding.Code
 	dooms bool
 }
 
@@ -66,7 +67,7 @@ func (m *Monitor) Feed(left, right []float32) []Warning {
 		m.countClipping(ears)
 		m.levels.feed(ears)
 		if at, broke := m.repeats.feed(ears); broke {
-			m.raise(at, false, CodeDropout, "The stream seems to have lost or repeated a buffer at %.1f s. The take will be realigned if it can be.", m.seconds(at))
+			m.raise(at, false, finding.Dropout, "The stream seems to have lost or repeated a buffer at %.1f s. The take will be realigned if it can be.", m.seconds(at))
 		}
 		m.frames += int64(n)
 		if m.levels.filled == 0 {
@@ -78,7 +79,7 @@ func (m *Monitor) Feed(left, right []float32) []Warning {
 
 func (m *Monitor) seconds(frame int64) float64 { return float64(frame) / m.options.SampleRate }
 
-func (m *Monitor) raise(frame int64, dooms bool, code, format string, args ...any) {
+func (m *Monitor) raise(frame int64, dooms bool, code finding.Code, format string, args ...any) {
 	if m.raised[warningKind{code, dooms}] {
 		return
 	}
@@ -87,7 +88,7 @@ func (m *Monitor) raise(frame int64, dooms bool, code, format string, args ...an
 	if dooms {
 		level = verdict.Failed
 	}
-	m.fresh = append(m.fresh, Warning{verdict.Newf(level, code, format, args...), frame, dooms})
+	m.fresh = append(m.fresh, Warning{code.At(level, format, args...), frame, dooms})
 }
 
 // ruinous is for how many seconds a fault must last to leave a hole that nothing can fill.
@@ -107,10 +108,10 @@ func (m *Monitor) countClipping(ears [2][]float32) {
 	if m.clipped < leastClipped {
 		return
 	}
-	m.raise(m.frames, false, CodeClipping, "A microphone clips at %.1f s.", m.seconds(m.frames))
+	m.raise(m.frames, false, finding.Clipping, "A microphone clips at %.1f s.", m.seconds(m.frames))
 	turn := m.options.SampleRate * m.ruinous() * 360 / widestHole
 	if m.levels.seconds(int(m.clippedBlocks)) > 2*m.ruinous() && float64(m.clipped) > ruinousClipping*2*turn {
-		m.raise(m.frames, true, CodeClipping, "The microphones keep clipping. Lower the preamplifiers' gain, or the excitation's level, and measure again.")
+		m.raise(m.frames, true, finding.Clipping, "The microphones keep clipping. Lower the preamplifiers' gain, or the excitation's level, and measure again.")
 	}
 }
 
@@ -126,7 +127,7 @@ func (m *Monitor) judgeLevels() {
 		code, message := describeFall(ear, f, w.shared(ear, f), m.seconds(frame))
 		// A fall is known to have ended only a hold later.
 		lasted := w.seconds(now - f.first - w.gap - w.hold)
-		if code != CodeMicrophoneMoved && lasted < m.ruinous() {
+		if code != finding.MicrophoneMoved && lasted < m.ruinous() {
 			m.raise(frame, false, code, "%s", message)
 		} else if lasted > 0.3 {
 			m.raise(frame, true, code, "%s", message)
@@ -139,7 +140,7 @@ func (m *Monitor) judgeLevels() {
 	}
 	for ear, levels := range w.levels {
 		if level := quantile(levels, 0.9); level < digitalSilence || level < quantile(w.levels[1-ear], 0.9)-2*deadDrop {
-			m.raise(0, true, CodeMicrophoneSilent, "The %s microphone is silent. Check its cable and its power.", earNames[ear])
+			m.raise(0, true, finding.MicrophoneSilent, "The %s microphone is silent. Check its cable and its power.", earNames[ear])
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/playback"
 	"hrtfrig/verdict"
 )
@@ -102,7 +103,7 @@ func TestResponsesThatAreNoHeadPassUnjudged(t *testing.T) {
 			t.Run(name, func(t *testing.T) {
 				in := inspected(t, synthetic(t, loudspeakers, 64, respond), TakeOptions{Imported: true})
 				expectNothing(t, in)
-				expect(t, in.Findings, verdict.Good, CodeNotJudged)
+				expect(t, in.Findings, verdict.Good, finding.NotJudged)
 			})
 		}
 	}

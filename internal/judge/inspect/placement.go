@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"hrtfrig/internal/finding"
 	"hrtfrig/playback"
 	"hrtfrig/verdict"
 )
@@ -147,10 +148,10 @@ func (j *judge) judgeLatency(t *turn, sights []glimpse, place placement, turned 
 		cure = "Import it again with --latency %d, or that plus or minus whole slots."
 	}
 	if place.cut > 0 && turned.slots == 0 && 2*max(change, -change) < int64(t.Taps) {
-		j.add(graded(place.cut, cutDoubtful, cutFailed), CodeWrongLatency, "With a latency of %d samples the slots' edges cut through the responses, so part of each goes to a neighbour. "+cure, stated, fitting)
+		j.add(graded(place.cut, cutDoubtful, cutFailed), finding.WrongLatency, "With a latency of %d samples the slots' edges cut through the responses, so part of each goes to a neighbour. "+cure, stated, fitting)
 		return
 	}
-	j.add(verdict.Failed, CodeWrongLatency, "With a latency of %d samples the responses lie in other loudspeakers' slots, unless the elevations are in the wrong order. "+cure, stated, fitting)
+	j.add(verdict.Failed, finding.WrongLatency, "With a latency of %d samples the responses lie in other loudspeakers' slots, unless the elevations are in the wrong order. "+cure, stated, fitting)
 }
 
 // followLatency moves a measured latency by change, if that is more than another head position explains.
@@ -162,8 +163,8 @@ func (j *judge) followLatency(t *turn, change int64, turned rotation) {
 	j.LatencyChange = change
 	// A few centimetres are the head's doing, and leave no doubt about the slot.
 	if turned.sure || math.Abs(t.seconds(change)) <= 2*toleranceSeconds {
-		j.add(verdict.Good, CodeLatencyChanged, "Sound arrives %+d samples from where the check found it, as after a lost buffer or a move of the head. The latency is corrected.", change)
+		j.add(verdict.Good, finding.LatencyChanged, "Sound arrives %+d samples from where the check found it, as after a lost buffer or a move of the head. The latency is corrected.", change)
 		return
 	}
-	j.add(verdict.Failed, CodeLatencyChanged, "The latency changed between the check and the turn by %+d samples or that plus whole slots, so the responses may belong to other loudspeakers. Close other programs, or raise the audio buffer, and measure again.", change)
+	j.add(verdict.Failed, finding.LatencyChanged, "The latency changed between the check and the turn by %+d samples or that plus whole slots, so the responses may belong to other loudspeakers. Close other programs, or raise the audio buffer, and measure again.", change)
 }

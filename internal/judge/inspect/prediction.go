@@ -6,6 +6,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -36,13 +37,13 @@ func (r *CheckResult) predict(ears [2][]float32, period int, p *rig.Profile, o C
 	shortest := math.Ceil(max(identify.ShortestTurn(c), 360/float64(p.Limits.Speed)))
 	switch f := r.Prediction; {
 	case !f.Inaudible && math.IsInf(shortest, 1):
-		r.add(verdict.Doubtful, CodeAccuracy, "A turn of %g s is forecast to leave audible errors (%.1f dB in auditory bands), and so is any other. Quieten the room, or raise the excitation's level.", f.Revolution, f.ERB)
+		r.add(verdict.Doubtful, finding.PredictedAccuracy, "A turn of %g s is forecast to leave audible errors (%.1f dB in auditory bands), and so is any other. Quieten the room, or raise the excitation's level.", f.Revolution, f.ERB)
 	case !f.Inaudible:
 		f.Suggested = max(shortest, math.Ceil(1.1*f.Revolution))
-		r.add(verdict.Doubtful, CodeAccuracy, "A turn of %g s is forecast to leave audible errors (%.1f dB in auditory bands). Use --revolution %gs, or quieten the room.", f.Revolution, f.ERB, f.Suggested)
+		r.add(verdict.Doubtful, finding.PredictedAccuracy, "A turn of %g s is forecast to leave audible errors (%.1f dB in auditory bands). Use --revolution %gs, or quieten the room.", f.Revolution, f.ERB, f.Suggested)
 	case shortest < f.Revolution/2:
 		f.Suggested = shortest
-		r.add(verdict.Good, CodeAccuracy, "A turn of %g s would also be inaudibly accurate, and is easier to sit still for.", shortest)
+		r.add(verdict.Good, finding.PredictedAccuracy, "A turn of %g s would also be inaudibly accurate, and is easier to sit still for.", shortest)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -66,7 +67,7 @@ func (r *rehearsal) Render(out []float32, loudspeaker int, first int64) {
 func (r *CheckResult) safeAtFullLevel(h *hearing, p *rig.Profile, o CheckOptions) bool {
 	if !h.cable && clipsAtFullScale(h.inputs.Ears) {
 		r.Peak = [2]float64{}
-		r.add(verdict.Failed, CodeClipping, "The microphones clip even at the check's soft start. Lower the preamplifiers' gain, or the excitation's level.")
+		r.add(verdict.Failed, finding.Clipping, "The microphones clip even at the check's soft start. Lower the preamplifiers' gain, or the excitation's level.")
 		return false
 	}
 	// Each loudspeaker played two sweeps; in the turn it plays all the time.
@@ -81,7 +82,7 @@ func (r *CheckResult) safeAtFullLevel(h *hearing, p *rig.Profile, o CheckOptions
 		// The limit holds at the head's centre, and the ear's own resonance adds to that.
 		const earGain = 12
 		if spl > float64(p.Limits.SPL)+earGain {
-			r.add(verdict.Failed, CodeTooLoud, "The turn would reach about %.0f dB SPL in the %s ear, far above the limit of %.0f dB, so it was not played. Turn the amplifiers down, or lower the excitation's level.", spl, earNames[ear], float64(p.Limits.SPL))
+			r.add(verdict.Failed, finding.TooLoud, "The turn would reach about %.0f dB SPL in the %s ear, far above the limit of %.0f dB, so it was not played. Turn the amplifiers down, or lower the excitation's level.", spl, earNames[ear], float64(p.Limits.SPL))
 			return false
 		}
 	}
@@ -112,7 +113,7 @@ func (r *CheckResult) rehearse(ctx context.Context, exchanger capture.Exchanger,
 	var jumped bool
 	r.Drift, jumped = driftAtRest(channels, source.period, p.Excitation.Taps, p.Rate(), from)
 	if jumped {
-		r.add(verdict.Doubtful, CodeDropout, "The stream lost samples during the check, and may in the turn. Close other programs, or raise audio.buffer in the profile.")
+		r.add(verdict.Doubtful, finding.Dropout, "The stream lost samples during the check, and may in the turn. Close other programs, or raise audio.buffer in the profile.")
 	}
 	if r.Drift.significant() {
 		r.Findings = append(r.Findings, r.Drift.finding("The take will be resampled"))
@@ -140,9 +141,9 @@ func (r *CheckResult) judgeLevel(ears [2][]float32) {
 	switch {
 	case r.Cable:
 	case usual > dsp.AmplitudeDB(fullScale) && clipsAtFullScale(ears):
-		r.add(verdict.Failed, CodeClipping, "The microphones clip with all loudspeakers on. Lower the preamplifiers' gain, or the excitation's level, by 12 dB.")
+		r.add(verdict.Failed, finding.Clipping, "The microphones clip with all loudspeakers on. Lower the preamplifiers' gain, or the excitation's level, by 12 dB.")
 	case usual > -leastHeadroom:
-		r.add(verdict.Doubtful, CodeHeadroom, "The microphones peak at %.1f dB of full scale, and will get louder as an ear turns to the loudspeakers. Lower the preamplifiers' gain by %.0f dB.", usual, math.Ceil(usual+2*leastHeadroom))
+		r.add(verdict.Doubtful, finding.LittleHeadroom, "The microphones peak at %.1f dB of full scale, and will get louder as an ear turns to the loudspeakers. Lower the preamplifiers' gain by %.0f dB.", usual, math.Ceil(usual+2*leastHeadroom))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 )
 
 // Round is the responses of all loudspeakers at one place of a take that used sweeps.
@@ -46,7 +47,7 @@ func (in *Inspection) Rounds(rounds []Round, loudspeakers []identify.Loudspeaker
 	// Over a whole turn both ears hear about the same.
 	const mostImbalance = 4.5 // dB
 	if balance /= float64(len(sights) * len(loudspeakers)); travel > 330 && len(sights) >= 12 && math.Abs(balance) > mostImbalance {
-		in.add(graded(math.Abs(balance), mostImbalance, 2*mostImbalance), CodeImbalance,
+		in.add(graded(math.Abs(balance), mostImbalance, 2*mostImbalance), finding.EarsImbalanced,
 			"Over the whole turn the left ear hears %+.0f dB against the right. Check that both microphones still sit in the ears.", balance)
 	}
 }

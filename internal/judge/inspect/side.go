@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/hrir"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -57,7 +58,7 @@ func CheckSide(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile,
 		return nil, err
 	}
 	if !h.anything() {
-		return &SideResult{Arrival: o.Arrival, Findings: verdict.Findings{verdict.Newf(verdict.Failed, CodeNoSound,
+		return &SideResult{Arrival: o.Arrival, Findings: verdict.Findings{finding.NoSound.At(verdict.Failed,
 			"The loudspeakers are no longer heard. Check the amplifiers, and that the table has not pulled the microphones' cables.")}}, nil
 	}
 	result := h.side()
@@ -65,7 +66,7 @@ func CheckSide(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile,
 	if change := h.arrival - o.Arrival; o.Arrival > 0 && math.Abs(change) < 0.4e-3*p.Rate() {
 		result.Arrival = o.Arrival
 	} else if o.Arrival > 0 {
-		result.Findings = append(result.Findings, verdict.Newf(verdict.Good, CodeDropout,
+		result.Findings = append(result.Findings, finding.Dropout.At(verdict.Good,
 			"The latency has changed by %+.0f samples since the check, as a lost buffer or clock drift does. The new one is used.", change))
 	}
 	return result, nil
@@ -81,21 +82,21 @@ func (h *hearing) side() *SideResult {
 		}
 	}
 	r := &SideResult{ITD: median(heard), ExpectedITD: median(expected), Arrival: h.arrival, Findings: verdict.Findings{}}
-	add := func(level verdict.Level, code, format string, args ...any) {
-		r.Findings = append(r.Findings, verdict.Newf(level, code, format, args...))
+	add := func(level verdict.Level, code finding.Code, format string, args ...any) {
+		r.Findings = append(r.Findings, code.At(level, format, args...))
 	}
 	microseconds := 1e6 / h.probe.rate
 	switch share := r.ITD / (r.ExpectedITD + tiny); {
 	case len(heard) == 0:
-		add(verdict.Good, CodeSideUnknown, "No loudspeaker far enough to one side was heard by both ears, so left and right will be told from the turn.")
+		add(verdict.Good, finding.SideUnknown, "No loudspeaker far enough to one side was heard by both ears, so left and right will be told from the turn.")
 	case share > 0.35:
 		r.Confirmed = true
 	case share < -0.35:
-		add(verdict.Failed, CodeEarsSwapped, "Sound from one side reaches the other side's ear %.0f µs earlier. The microphones are swapped, or the table turns the other way than the profile says, or the loudspeakers' azimuths have the wrong sign.", -r.ITD*microseconds)
+		add(verdict.Failed, finding.EarsSwapped, "Sound from one side reaches the other side's ear %.0f µs earlier. The microphones are swapped, or the table turns the other way than the profile says, or the loudspeakers' azimuths have the wrong sign.", -r.ITD*microseconds)
 	case r.ExpectedITD < sphereITD(0.5, h.probe.rate):
-		add(verdict.Good, CodeSideUnknown, "The person faces too nearly towards the loudspeakers to tell left from right; the turn will tell.")
+		add(verdict.Good, finding.SideUnknown, "The person faces too nearly towards the loudspeakers to tell left from right; the turn will tell.")
 	default:
-		add(verdict.Doubtful, CodeAngleMismatch, "Sound from the side reaches the ears %.0f µs apart, not about %.0f µs. Check that the table has really turned, and that the person faces ahead.", r.ITD*microseconds, r.ExpectedITD*microseconds)
+		add(verdict.Doubtful, finding.AngleMismatch, "Sound from the side reaches the ears %.0f µs apart, not about %.0f µs. Check that the table has really turned, and that the person faces ahead.", r.ITD*microseconds, r.ExpectedITD*microseconds)
 	}
 	return r
 }

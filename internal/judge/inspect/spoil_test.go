@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -153,9 +154,9 @@ func inspected(t testing.TB, take identify.Take, o TakeOptions) *Inspection {
 }
 
 // expect checks the verdict, and that every finding that is not good has the code, as some finding must.
-func expect(t testing.TB, findings verdict.Findings, level verdict.Level, code string) {
+func expect(t testing.TB, findings verdict.Findings, level verdict.Level, code finding.Code) {
 	t.Helper()
-	stray := slices.ContainsFunc(findings, func(f verdict.Finding) bool { return f.Level > verdict.Good && f.Code != code })
+	stray := slices.ContainsFunc(findings, func(f verdict.Finding) bool { return f.Level > verdict.Good && !code.Is(f) })
 	if findings.Worst() != level || stray || code != "" && !findings.Has(code) {
 		t.Errorf("want %v %s, got %v", level, code, findings)
 	}

@@ -3,13 +3,14 @@ package inspect
 import (
 	"math"
 
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
 // judgeStall looks for glimpses that stay the same while the log goes on, and reports whether it found any.
 func (j *judge) judgeStall(t *turn, sights []glimpse, head bool) bool {
 	if from, degrees := stillest(sights, head, t.Loudspeakers[0].AzimuthOffset); degrees > 0 {
-		j.add(verdict.Failed, CodeTableStalled, "From about %.1f s on the ears hear no motion, while the angle log goes on by %.0f°. The table stalled or slipped: check its drive, its load, and that no cable holds it.", t.seconds(sights[from].frame), degrees)
+		j.add(verdict.Failed, finding.TableStalled, "From about %.1f s on the ears hear no motion, while the angle log goes on by %.0f°. The table stalled or slipped: check its drive, its load, and that no cable holds it.", t.seconds(sights[from].frame), degrees)
 		return true
 	}
 	if !mostlyStill(sights) {
@@ -20,7 +21,7 @@ func (j *judge) judgeStall(t *turn, sights []glimpse, head bool) bool {
 	if j.options.Imported && !head {
 		level = verdict.Doubtful
 	}
-	j.add(level, CodeTableStalled, "The ears hear the same at most angles of the log, so the head cannot have turned as logged. Check that the table turns, and that the microphones are on it.")
+	j.add(level, finding.TableStalled, "The ears hear the same at most angles of the log, so the head cannot have turned as logged. Check that the table turns, and that the microphones are on it.")
 	return true
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -42,7 +43,7 @@ func Take(ctx context.Context, take identify.Take, o TakeOptions) (*Inspection, 
 	if err != nil {
 		return nil, err
 	}
-	if in.Findings.Has(CodeNoSound) {
+	if finding.NoSound.In(in.Findings) {
 		return in, nil
 	}
 	j := &judge{Inspection: in, options: o, recorded: t}
@@ -51,7 +52,7 @@ func Take(ctx context.Context, take identify.Take, o TakeOptions) (*Inspection, 
 	}
 	in.Masked = merged(in.Masked, 0)
 	if cable {
-		in.Findings = slices.DeleteFunc(in.Findings, func(f verdict.Finding) bool { return f.Code == CodeNotJudged })
+		in.Findings = slices.DeleteFunc(in.Findings, finding.NotJudged.Is)
 	}
 	return in, nil
 }
@@ -71,7 +72,7 @@ type judge struct {
 func (j *judge) run(ctx context.Context) error {
 	// Too few periods leave nothing to compare.
 	if length(j.recorded.Usable) < 8*j.recorded.lens(ctx).reach() {
-		j.add(verdict.Good, CodeNotJudged, "The take is too short to look for lost samples, clock drift or the table's course.")
+		j.add(verdict.Good, finding.NotJudged, "The take is too short to look for lost samples, clock drift or the table's course.")
 		return nil
 	}
 	if err := j.findBreaks(ctx); err != nil {
@@ -115,7 +116,7 @@ func (j *judge) run(ctx context.Context) error {
 		level = verdict.Failed
 	}
 	if seam.open && j.Findings.Worst() < verdict.Failed {
-		j.add(level, CodeTurnNotClosed, "After a full turn by the angle log, the ears do not hear what they heard at its start. The person or a microphone has moved, or the table's angle is off by more than %d°: check its gearing or its turn time.", seamTolerance)
+		j.add(level, finding.TurnNotClosed, "After a full turn by the angle log, the ears do not hear what they heard at its start. The person or a microphone has moved, or the table's angle is off by more than %d°: check its gearing or its turn time.", seamTolerance)
 	}
 	return nil
 }
@@ -127,17 +128,17 @@ func (j *judge) repaired(take identify.Take) (*turn, error) {
 
 // judgeHearing reports whether there are responses to look at.
 func (j *judge) judgeHearing(place placement) bool {
-	named := j.Findings.Has(CodeMicrophoneSilent) || j.Findings.Has(CodeSilence)
+	named := finding.MicrophoneSilent.In(j.Findings) || finding.Silence.In(j.Findings)
 	cable := j.options.Check != nil && j.options.Check.Cable
 	switch {
 	case named || cable || j.heard == [2]bool{true, true}:
 	case j.heard == [2]bool{} && place.distinct:
 		// Noise is heard only at about the right latency, which is judged next.
 	case j.heard == [2]bool{}:
-		j.add(verdict.Failed, CodeNoSound, "The recording does not hold the excitation. Check that the loudspeakers played, and that the excitation is exactly one period of what they played.")
+		j.add(verdict.Failed, finding.NoSound, "The recording does not hold the excitation. Check that the loudspeakers played, and that the excitation is exactly one period of what they played.")
 		return false
 	default:
-		j.add(verdict.Failed, CodeMicrophoneSilent, "The %s microphone hears nothing but noise. Check its cable, its power and its channel.", earNames[slices.Index(j.heard[:], false)])
+		j.add(verdict.Failed, finding.MicrophoneSilent, "The %s microphone hears nothing but noise. Check its cable, its power and its channel.", earNames[slices.Index(j.heard[:], false)])
 	}
 	return true
 }

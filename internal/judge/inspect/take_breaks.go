@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -143,7 +144,7 @@ func (j *judge) judgeBreaks(events []event, reach int64) {
 			repairs = append(repairs, fmt.Sprintf("about %d wrong at %.2f s", length(e.damaged), t.seconds(e.damaged.First)))
 		case e.kind == lost:
 			j.Masked = append(j.Masked, e.damaged)
-			j.add(holeLevel(t.width(e.damaged)), CodeDropout, "From %.1f s on the recording is out of step with the excitation, and cannot be realigned; %.0f° of the turn are lost. Close other programs, or raise the audio buffer.", t.seconds(e.damaged.First), t.width(e.damaged))
+			j.add(holeLevel(t.width(e.damaged)), finding.Dropout, "From %.1f s on the recording is out of step with the excitation, and cannot be realigned; %.0f° of the turn are lost. Close other programs, or raise the audio buffer.", t.seconds(e.damaged.First), t.width(e.damaged))
 		case e.kind == earChanged && inside:
 			unexplained[e.ear] = append(unexplained[e.ear], e)
 		case e.kind == jumped && inside:
@@ -159,7 +160,7 @@ func (j *judge) judgeBreaks(events []event, reach int64) {
 		if level > verdict.Good {
 			outcome = fmt.Sprintf("That costs %.0f° of the turn, and %.0f° in one place", total, widest)
 		}
-		j.add(level, CodeDropout, "The stream broke (samples: %s). %s. Close other programs, or raise the audio buffer.", strings.Join(repairs, ", "), outcome)
+		j.add(level, finding.Dropout, "The stream broke (samples: %s). %s. Close other programs, or raise the audio buffer.", strings.Join(repairs, ", "), outcome)
 	}
 	j.judgeChanges(unexplained)
 	j.noteXruns(events, reach)
@@ -177,11 +178,11 @@ func (j *judge) judgeChanges(changes [3][]event) {
 	t := j.recorded
 	for ear, name := range earNames {
 		if len(changes[ear]) > 0 {
-			j.add(verdict.Doubtful, CodeMicrophoneMoved, "What the %s microphone hears changes abruptly at %.1f s, while the other's does not. Check that it still sits in the ear.", name, t.seconds(changes[ear][0].damaged.First))
+			j.add(verdict.Doubtful, finding.MicrophoneMoved, "What the %s microphone hears changes abruptly at %.1f s, while the other's does not. Check that it still sits in the ear.", name, t.seconds(changes[ear][0].damaged.First))
 		}
 	}
 	if both := changes[2]; len(both) > 0 {
-		j.add(verdict.Doubtful, CodeJump, "What both ears hear changes abruptly at %.1f s, and no realignment undoes it. The person or the table jerked, or the stream broke several times in a row.", t.seconds(both[0].damaged.First))
+		j.add(verdict.Doubtful, finding.SuddenChange, "What both ears hear changes abruptly at %.1f s, and no realignment undoes it. The person or the table jerked, or the stream broke several times in a row.", t.seconds(both[0].damaged.First))
 	}
 }
 
@@ -194,6 +195,6 @@ func (j *judge) noteXruns(events []event, reach int64) {
 		}
 	}
 	if harmless > 0 {
-		j.add(verdict.Good, CodeXrun, "The driver flagged %d late buffers at which the recording shows no loss.", harmless)
+		j.add(verdict.Good, finding.XrunFlagged, "The driver flagged %d late buffers at which the recording shows no loss.", harmless)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
 
@@ -61,7 +62,7 @@ func (j *judge) judgeDrift(seconds float64) {
 	f := j.Drift.finding("The take is resampled")
 	// What may be left of the drift at the turn's end, in seconds; 0.1 ms is 3 cm of flight.
 	if left := 1e-6 * j.Drift.Uncertainty * seconds; f.Level == verdict.Good && left > 0.1e-3 {
-		f = verdict.Newf(verdict.Doubtful, CodeClockDrift, "Recording runs about %+.0f ppm from playing. The take is resampled, but without a full turn or a loopback its timing may be up to %.1f ms off. Use one interface for both, or lock their clocks.", j.Drift.PPM, 1e3*left)
+		f = finding.ClockDrift.At(verdict.Doubtful, "Recording runs about %+.0f ppm from playing. The take is resampled, but without a full turn or a loopback its timing may be up to %.1f ms off. Use one interface for both, or lock their clocks.", j.Drift.PPM, 1e3*left)
 	}
 	j.Findings = append(j.Findings, f)
 	if math.Abs(j.Drift.PPM) < 10*greatestDrift {

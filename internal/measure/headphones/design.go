@@ -10,6 +10,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
 	"hrtfrig/internal/file/correction"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -68,7 +69,7 @@ func Design(seatings []Seating, p *rig.Profile, corrections [2]correction.Curve,
 		tilt = loudness[0] - loudness[1] - *balance
 	}
 	if math.Abs(tilt) > 6 {
-		e.Findings = append(e.Findings, verdict.Newf(verdict.Doubtful, "earphones-unequal",
+		e.Findings = append(e.Findings, finding.EarphonesUnequal.At(verdict.Doubtful,
 			"the left earphone is %+.1f dB from the right, which the filter undoes; check that no microphone has slipped and no gain has changed", tilt))
 	}
 	for side, sign := range []float64{-0.5, 0.5} {
@@ -76,7 +77,7 @@ func Design(seatings []Seating, p *rig.Profile, corrections [2]correction.Curve,
 		e.assess(g, side, curves[side], settings)
 	}
 	if p.Microphones.Left.Correction == "" || p.Microphones.Right.Correction == "" {
-		e.Findings = append(e.Findings, verdict.Newf(verdict.Good, "microphones-uncorrected",
+		e.Findings = append(e.Findings, finding.MicrophonesUncorrected.At(verdict.Good,
 			"without correction files for both microphones, the filter also undoes their responses, which the HRTFs do not hold"))
 	}
 	return e
@@ -104,11 +105,11 @@ func (e *Equaliser) dropStrays(g grid, side int, curves [][]float64) [][]float64
 			kept = append(kept, curve)
 			continue
 		}
-		notes = append(notes, verdict.Newf(verdict.Good, "seating-left-out",
+		notes = append(notes, finding.SeatingLeftOut.At(verdict.Good,
 			"seating %d of the %s earphone is %.1f dB RMS from the others and was left out", n+1, sides[side], distance))
 	}
 	if 2*len(kept) <= len(curves) {
-		e.Findings = append(e.Findings, verdict.Newf(verdict.Doubtful, "seatings-disagree",
+		e.Findings = append(e.Findings, finding.SeatingsDisagree.At(verdict.Doubtful,
 			"the seatings of the %s earphone do not agree; check that the microphone stays put and the cushion seals, and measure again", sides[side]))
 		return curves
 	}

@@ -12,6 +12,7 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/mesm"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/playback"
@@ -167,7 +168,7 @@ func (t *steppedTake) visit(ctx context.Context, s *step.Stage, at *stop, last b
 			return false, err
 		}
 		if a.fault != "" {
-			_ = s.Find(verdict.Newf(verdict.Good, "position-repeated", "An attempt at azimuth %g° was spoilt by %s.", wrapped(at.Azimuth), a.fault)) // a note fails nothing
+			_ = s.Find(finding.PositionRepeated.At(verdict.Good, "An attempt at azimuth %g° was spoilt by %s.", wrapped(at.Azimuth), a.fault)) // a note fails nothing
 		}
 		if a.fault == lostSamples && made != nil {
 			made[len(made)-1].fault = lostSamples

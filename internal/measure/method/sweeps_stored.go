@@ -10,6 +10,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/estimate/mesm"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/inspect"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
@@ -95,7 +96,7 @@ func (s *storedSweeps) findStops(taps int, add func(part int, frame int64) error
 		}
 		switch last := len(s.places) - 1; {
 		case at.Fault != "":
-			s.findings = append(s.findings, verdict.Newf(verdict.Doubtful, "position-spoilt",
+			s.findings = append(s.findings, finding.PositionSpoilt.At(verdict.Doubtful,
 				"Azimuth %g° is left out: all %d attempts were spoilt by %s.", wrapped(at.Azimuth), at.Attempts, at.Fault))
 			fallthrough
 		case at.Frame+int64(s.Layout.Span()+taps) > s.places[last].Recording.Frames(): // lost in a crash
@@ -105,7 +106,7 @@ func (s *storedSweeps) findStops(taps int, add func(part int, frame int64) error
 		}
 	}
 	if len(s.Stops) < len(planned) {
-		s.findings = append(s.findings, verdict.Newf(verdict.Doubtful, "positions-missing",
+		s.findings = append(s.findings, finding.PositionsMissing.At(verdict.Doubtful,
 			"Only %d of the %d positions were measured. Add the rest with 'hrtfrig measure --resume'.", len(s.Stops), len(planned)))
 	}
 	return nil
@@ -143,7 +144,7 @@ func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Inspe
 	}
 	in.Findings = append(in.Findings, s.findings...)
 	if i := s.slip(m.SampleRate); i >= 0 {
-		in.Findings = append(in.Findings, verdict.Newf(verdict.Failed, inspect.CodeDropout,
+		in.Findings = append(in.Findings, finding.Dropout.At(verdict.Failed,
 			"From %.0f s on the responses are out of step with their sweeps: the stream lost samples, or its two clocks drift. Close other programs, raise the audio buffer, and use one interface.",
 			float64(s.places[i].Frame)/m.SampleRate))
 		return in, nil
@@ -198,7 +199,7 @@ func (sweeps) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*i
 		result.Report.Findings = verdict.Findings{}
 	}
 	if disturbed > 0 {
-		result.Report.Findings = append(result.Report.Findings, verdict.Newf(verdict.Good, "disturbance", "%d disturbed sweeps were given less weight.", disturbed))
+		result.Report.Findings = append(result.Report.Findings, finding.Disturbance.At(verdict.Good, "%d disturbed sweeps were given less weight.", disturbed))
 	}
 	return result, nil
 }
@@ -246,7 +247,7 @@ func (s *storedSweeps) asMeasured(m *sessiondir.Manifest) *identify.Result {
 	}
 	result := &identify.Result{Set: set, Report: identify.Report{Method: "deconvolution", Findings: verdict.Findings{}}}
 	if noise := dsp.Median(set.Errors); noise > -22 {
-		result.Report.Findings = append(result.Report.Findings, verdict.Newf(verdict.Doubtful, "inaccurate",
+		result.Report.Findings = append(result.Report.Findings, finding.Inaccurate.At(verdict.Doubtful,
 			"The responses' tails hold %.0f dB of noise or echo, which may be audible. Lengthen the sweeps, play louder or quieten the room.", noise))
 	}
 	return result

@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/freehead"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/inspect"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/playback"
@@ -93,7 +94,7 @@ func recordTracked(ctx context.Context, s *step.Stage, source playback.Source, l
 		return coverage.Share() >= goal || now.After(end)
 	})
 	if err == nil && coverage.Share() < goal {
-		err = s.Find(verdict.Newf(verdict.Doubtful, "coverage-short",
+		err = s.Find(finding.CoverageShort.At(verdict.Doubtful,
 			"The time was up with %.0f %% of the sphere covered, not %.0f %%. Raise tracker.time_limit, or merge a second take.", 100*coverage.Share(), 100*goal))
 	}
 	if err != nil {

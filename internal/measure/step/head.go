@@ -6,6 +6,7 @@ import (
 
 	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
@@ -53,7 +54,7 @@ func (s *Stage) followHead() error {
 		return fmt.Errorf("no pose has come from %s for %v; check its battery, its cable and its sender", source, trackerLost)
 	case silence > trackerGap && !h.warned:
 		h.warned = true
-		s.Warn(verdict.Newf(verdict.Doubtful, "tracker-silent", "The head tracker has fallen silent. Check its battery, its cable and its sender."))
+		s.Warn(finding.TrackerSilent.At(verdict.Doubtful, "The head tracker has fallen silent. Check its battery, its cable and its sender."))
 	}
 	return nil
 }
@@ -77,7 +78,7 @@ func (s *Stage) NoteTracker() error {
 		return nil
 	}
 	counts := s.Bench.Tracker.Counts()
-	return s.Find(verdict.Newf(verdict.Good, "tracker-malformed", "%d malformed packets of the tracker were dropped, beside %d poses.", counts.Malformed, counts.Poses))
+	return s.Find(finding.TrackerMalformed.At(verdict.Good, "%d malformed packets of the tracker were dropped, beside %d poses.", counts.Malformed, counts.Poses))
 }
 
 // WatchTilt warns, once, of a head that leans while the table turns.
@@ -86,7 +87,7 @@ func (s *Stage) WatchTilt() {
 	s.OnPose = func(r pose.Rotation, _ bool) {
 		if tilt := r.Tilt(); tilt > 1.5*float64(s.Profile.Tracker.MaxTilt) && !warned {
 			warned = true
-			s.Warn(verdict.Newf(verdict.Doubtful, "head-tilted", "The head leans by %.0f°. Ask the person to keep it level.", tilt))
+			s.Warn(finding.HeadTilted.At(verdict.Doubtful, "The head leans by %.0f°. Ask the person to keep it level.", tilt))
 		}
 	}
 }

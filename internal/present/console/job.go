@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"hrtfrig/capture"
+	"hrtfrig/internal/finding"
 	"hrtfrig/session"
 	"hrtfrig/verdict"
 )
@@ -47,7 +48,7 @@ type outcome struct {
 
 func failure(err error) *outcome {
 	message := strings.ReplaceAll(err.Error(), context.Canceled.Error(), "stopped by the operator")
-	return &outcome{Verdict: verdict.Failed, Findings: verdict.Findings{verdict.Newf(verdict.Failed, session.CodeBrokenOff, "%s", message)}}
+	return &outcome{Verdict: verdict.Failed, Findings: verdict.Findings{finding.BrokenOff.At(verdict.Failed, "%s", message)}}
 }
 
 // begin runs work unless the rig is in use.

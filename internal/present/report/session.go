@@ -12,6 +12,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
@@ -64,7 +65,7 @@ func (s Session) take() section {
 		if a := r.Accuracy; a != nil {
 			part.fact("Estimated error", "%.0f dB NMSE; %.2f dB in auditory bands, of which 1 dB is audible", a.NMSE, a.ERB)
 		}
-		if disturbances = r.Disturbances; disturbances == nil && !s.Findings.Has("disturbance") {
+		if disturbances = r.Disturbances; disturbances == nil && !finding.Disturbance.In(s.Findings) {
 			part.fact("Disturbances", "none found")
 		}
 	}

@@ -1,0 +1,28 @@
+package finding
+
+const finishing topic = "Finishing"
+
+// The findings of finishing and merging.
+var (
+	NoReference = finishing.define("no-reference", good,
+		"The responses still hold the loudspeakers' and the microphones' own.",
+		"Import the take with `--reference`.")
+	WindowShortened = finishing.define("window-shortened", good,
+		"The window closes early, before an echo.",
+		"None.")
+	WindowCutsEnergy = finishing.define("window-cuts-energy", doubtful,
+		"The window cuts into the responses.",
+		"Lengthen it with `--window`, unless what it cuts is an echo.")
+	AzimuthZero = finishing.define("azimuth-zero", goodOrDoubtful,
+		"The set was turned so that the ITD vanishes ahead.",
+		"If by much, check the table's zero.")
+	UnmeasuredOmitted = finishing.define("unmeasured-omitted", good,
+		"Directions that were not measured are left out.",
+		"None.")
+	UnmeasuredMarked = finishing.define("unmeasured-marked", good,
+		"Directions that were not measured are extrapolated and marked.",
+		"None.")
+	MergeAgreement = finishing.define("merge-agreement", anyLevel,
+		"How well two merged sets agree where they overlap.",
+		"If badly, check that both are of one person and seating.")
+)

@@ -1,0 +1,31 @@
+package finding
+
+const running topic = "The session"
+
+// The findings of a session as a whole.
+var (
+	DiskSpace = running.define("disk-space", failed,
+		"The session would not fit on the disk.",
+		"Free some space, or choose another folder.")
+	TablePosition = running.define("table-position", goodOrFailed,
+		"The table must find its zero first, or its position is not known.",
+		"Do as the message says, with the cables unwound.")
+	TableMoving = running.define("table-moving", failed,
+		"The table is moving already.",
+		"Wait for it, or run `hrtfrig turntable stop`.")
+	BrokenOff = running.define("broken-off", doubtfulOrFailed,
+		"The session ended early; the message says why.",
+		"Measure again. `hrtfrig recover` keeps what there is.")
+	NothingToIdentify = running.define("nothing-to-identify", failed,
+		"The recovered take ends before the turn.",
+		"Measure again.")
+	PositionRepeated = running.define("position-repeated", good,
+		"A position of a stop-and-go take was spoilt, and measured again.",
+		"None.")
+	PositionSpoilt = running.define("position-spoilt", doubtful,
+		"Every attempt at one position was spoilt, so it is left out.",
+		"Cure what the message names, and measure again.")
+	PositionsMissing = running.define("positions-missing", doubtful,
+		"A stop-and-go take is incomplete.",
+		"Run `hrtfrig measure --resume`.")
+)

@@ -1,0 +1,72 @@
+package method
+
+import (
+	"math"
+	"time"
+
+	"hrtfrig/calibration"
+	"hrtfrig/rig"
+)
+
+// Plan is what a take will cost and give.
+type Plan struct {
+	Method  string `json:"method"`
+	Variant string `json:"variant,omitempty"`
+	// Period is the time after which the programme repeats.
+	Period        int     `json:"period_samples,omitempty"`
+	PeriodSeconds float64 `json:"period_s,omitempty"`
+	// Revolution is the time of the turn, and ShortestTurn the least that is expected to be
+	// inaudibly wrong. Both are 0 where nothing turns, and ShortestTurn where none would be.
+	Revolution   float64 `json:"revolution_s,omitempty"`
+	ShortestTurn float64 `json:"shortest_turn_s,omitempty"`
+	// Resolution is the azimuth between two measurements of one loudspeaker.
+	Resolution float64 `json:"resolution_deg"`
+	Directions int     `json:"directions"`
+	// Sound is how long the person hears the programme, and Duration how long they sit in all.
+	Sound    float64 `json:"sound_s"`
+	Duration float64 `json:"duration_s"`
+	Disk     int64   `json:"disk_bytes"`
+	// PeakSNR is what the forecast assumes; NMSE and Inaudible are the forecast.
+	PeakSNR   float64 `json:"peak_snr_db"`
+	NMSE      float64 `json:"predicted_nmse_db"`
+	Inaudible bool    `json:"predicted_inaudible"`
+	// Notes are further lines for people.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// checkTime is about how long the check before a take plays and listens.
+const checkTime = 5 * time.Second
+
+// assumedSNR stands in, in dB, for a real rig that has not been calibrated: a quiet, treated room.
+const assumedSNR = 75
+
+// peakSNR is that of a response measured with one sweep of 65536 samples at the excitation's level.
+func peakSNR(p *rig.Profile, c *calibration.Calibration) float64 {
+	switch {
+	case p.Simulated() || c != nil && c.Setup.Simulated:
+		if stated := p.Simulation.AtLevel; stated != nil {
+			return float64(p.Simulation.PeakSNR + p.Excitation.Level - *stated)
+		}
+		return float64(p.Simulation.PeakSNR)
+	case c == nil:
+		return assumedSNR
+	}
+	return c.PeakSNR(float64(p.Excitation.Level))
+}
+
+// ringDirections is the size of a result on the profile's rings.
+func ringDirections(p *rig.Profile) int {
+	return len(p.Loudspeakers) * int(math.Ceil(360/float64(p.Output.AzimuthStep)-1e-9))
+}
+
+// diskBytes is the size of a session folder with so long a recording and so many directions.
+func diskBytes(p *rig.Profile, seconds float64, directions int) int64 {
+	const smallFiles = 8 << 20 // calibration, excitation, logs and report
+	channels := 2
+	for _, input := range []int{p.Audio.LoopbackInput, p.Audio.IndexInput} {
+		if input > 0 {
+			channels++
+		}
+	}
+	return int64(seconds*p.Rate())*int64(channels)*4 + int64(directions)*2*int64(p.Excitation.Taps)*8 + smallFiles
+}
