@@ -7,6 +7,8 @@ import (
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/playback"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // A full daily dose of noise after NIOSH: 85 dB(A) for 8 hours, and half the time for every 3 dB more.
@@ -15,14 +17,9 @@ const (
 	doseTime  = 8 * time.Hour
 )
 
-// Exposure is the sound that a person gets from a programme.
-type Exposure struct {
-	// LAeq is the A-weighted level in the free field at the centre of the head.
-	LAeq    float64 `json:"laeq_db"`
-	Seconds float64 `json:"duration_s"`
-	// Dose is the share of 85 dB(A) for 8 hours, at equal energy.
-	Dose float64 `json:"daily_dose"`
-}
+// Exposure is the sound that a person gets from a programme: LAeq in dB(A) in the free field at the
+// centre of the head, Seconds, and Dose as a share of 85 dB(A) for 8 hours.
+type Exposure = record.Exposure
 
 // SPL is the unweighted level of a programme at the centre of the head, with the Alignment applied.
 // Several loudspeakers at once count as white noise; a single one may be sweeping, and counts at
@@ -37,7 +34,7 @@ func (c *Calibration) Exposure(source playback.Source, duration time.Duration) (
 	if !known {
 		return Exposure{}, false
 	}
-	return Exposure{level, duration.Seconds(), duration.Seconds() / doseTime.Seconds() * dsp.Power(level-doseLevel)}, true
+	return Exposure{LAeq: level, Seconds: duration.Seconds(), Dose: duration.Seconds() / doseTime.Seconds() * dsp.Power(level-doseLevel)}, true
 }
 
 // fullScale is the dB SPL of a full-scale sine through the mean of both microphones, which is what

@@ -49,12 +49,12 @@ func unmaskedSpans(take Take) ([]Span, error) {
 			continue
 		}
 		if mask.First > next {
-			spans = append(spans, Span{next, mask.First})
+			spans = append(spans, Span{First: next, End: mask.First})
 		}
 		next = max(next, mask.End)
 	}
 	if next < end {
-		spans = append(spans, Span{next, end})
+		spans = append(spans, Span{First: next, End: end})
 	}
 	if len(spans) == 0 {
 		return nil, errors.New("every usable frame of the recording is masked: record the turn again")

@@ -37,7 +37,7 @@ func (c coverage) highestOrder() int {
 
 // surveyCoverage refuses a take that does not cover the circle densely enough for an order.
 func surveyCoverage(take Take, l *lattice, path azimuthPath, order int, partial bool) (coverage, error) {
-	low, high := path.extent(Span{l.first, l.end})
+	low, high := path.extent(Span{First: l.first, End: l.end})
 	incomplete := &IncompleteTurnError{Sector{wrapDegrees(low), wrapDegrees(high)}, high - low}
 	if incomplete.Degrees < leastSector {
 		return coverage{}, incomplete

@@ -75,7 +75,7 @@ func (l *lattice) newBlock(take Take, spans []Span, phase, width int) *block {
 // cell is the frames of a block in a row.
 func (l *lattice) cell(b *block, row int) Span {
 	first := l.first + int64(row)*int64(l.period) + int64(b.phase)
-	return Span{first, first + int64(b.width)}
+	return Span{First: first, End: first + int64(b.width)}
 }
 
 // paddedWidth is the columns that the kernels work on. Those beyond the block's width are ignored.

@@ -53,7 +53,7 @@ func (a *adaptation) newPassFinder() (*passFinder, error) {
 	stretches := []Span{a.spans[0]}
 	for _, span := range a.spans[1:] {
 		last := &stretches[len(stretches)-1]
-		if low, high := path.extent(Span{last.End, span.First}); high-low <= bridgedDegrees {
+		if low, high := path.extent(Span{First: last.End, End: span.First}); high-low <= bridgedDegrees {
 			last.End = span.End
 		} else {
 			stretches = append(stretches, span)

@@ -31,7 +31,7 @@ func TestNLMSEqualsTheTextbookRecursion(t *testing.T) {
 		turn := slowTurn(signal)
 		turn.latency, turn.snrDB = 17, 20
 		take, _, _ := turn.render(t)
-		take.Masked = []Span{{5100, 5150}, {4960, 4990}, {4980, 5000}}
+		take.Masked = []Span{{First: 5100, End: 5150}, {First: 4960, End: 4990}, {First: 4980, End: 5000}}
 		want := map[int64]hrir.Pair{}
 		textbookNLMS(take, playback.ExcitationPeriod(signal, 3, 11), 0.4, func(frame int64, h hrir.Pair) {
 			if frame%1000 == 0 {
@@ -146,13 +146,13 @@ func TestNLMSNamesWhatItCannotKnow(t *testing.T) {
 	nlms := Options{Method: "nlms", StepSize: 0.25}
 
 	take := whole
-	take.Usable = Span{2000, 38000}
+	take.Usable = Span{First: 2000, End: 38000}
 	findings := identifyOrFail(t, take, nlms).Report.Findings
 	if !findings.Has("not-converged") || !strings.Contains(findings[0].Message, "1° to 5°") {
 		t.Errorf("exactly one turn: %v", findings)
 	}
 
-	take.Usable = Span{0, 29000}
+	take.Usable = Span{First: 0, End: 29000}
 	if _, err := Identify(t.Context(), take, nlms); err == nil || !strings.Contains(err.Error(), "271° to 339°") {
 		t.Errorf("part of a turn: %v", err)
 	}
@@ -162,7 +162,7 @@ func TestNLMSNamesWhatItCannotKnow(t *testing.T) {
 	}
 
 	take = whole
-	take.Masked = []Span{{11950, 14050}}
+	take.Masked = []Span{{First: 11950, End: 14050}}
 	if _, err := Identify(t.Context(), take, nlms); err == nil || !strings.Contains(err.Error(), "100° to 120°") {
 		t.Errorf("a long mask: %v", err)
 	}
@@ -170,7 +170,7 @@ func TestNLMSNamesWhatItCannotKnow(t *testing.T) {
 	twice := slowTurn(playback.PerfectSweep)
 	twice.travel = 760
 	take, _, _ = twice.render(t)
-	take.Masked = []Span{{30000, 33000}}
+	take.Masked = []Span{{First: 30000, End: 33000}}
 	clear(take.Recording.(Samples)[0][30000:33000])
 	if result := identifyOrFail(t, take, Options{Method: "nlms"}); head.errorDB(result.Set) > -35 || len(result.Report.Findings) > 0 {
 		t.Errorf("a mask in the second of two turns: NMSE %.1f dB, %v", head.errorDB(result.Set), result.Report.Findings)
@@ -184,7 +184,7 @@ func TestPublishedMethodsRefuseBadTakes(t *testing.T) {
 	for want, spoil := range map[string]func(*Take){
 		"silent":      func(take *Take) { take.Recording = Samples{make([]float32, 38000), make([]float32, 38000)} },
 		"not numbers": func(take *Take) { take.Recording = damaged },
-		"masked":      func(take *Take) { take.Masked = []Span{{-5, 1e6}} },
+		"masked":      func(take *Take) { take.Masked = []Span{{First: -5, End: 1e6}} },
 		"not wrapped": func(take *Take) { take.Azimuth = func(f float64) float64 { return wrapDegrees(good.Azimuth(f)) } },
 		"not cover":   func(take *Take) { take.Azimuth = func(float64) float64 { return 12 } },
 	} {

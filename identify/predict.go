@@ -5,6 +5,8 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // Conditions describe a turn that is yet to be recorded.
@@ -29,14 +31,9 @@ type NoiseBand struct {
 	NoiseToSignal float64
 }
 
-// Forecast is what the method "auto" is expected to reach with a typical head.
-type Forecast struct {
-	NMSE      float64 `json:"nmse_db"`
-	ERB       float64 `json:"erb_db"`
-	ILD       float64 `json:"ild_db"`
-	Order     int     `json:"order"`
-	Inaudible bool    `json:"inaudible"`
-}
+// Forecast is what the method "auto" is expected to reach with a typical head: NMSE, ERB and ILD in
+// dB, its Order, and whether that is Inaudible.
+type Forecast = record.Forecast
 
 // A typical head, fitted to simulated turns of measured ones.
 const (

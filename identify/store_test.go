@@ -67,7 +67,7 @@ const storeRoundingDB = -140
 func TestStoreEqualsTheTextbookRecursion(t *testing.T) {
 	for _, signal := range perfectSignals {
 		take, _, _ := paperTurn{signal: signal, loudspeakers: 3, taps: 11, order: 2, frames: 3000, travel: 360, latency: 5, snrDB: 20}.render(t)
-		take.Masked = []Span{{0, 20}, {700, 810}, {2990, 3000}}
+		take.Masked = []Span{{First: 0, End: 20}, {First: 700, End: 810}, {First: 2990, End: 3000}}
 		if worst := checkStore(t, take, playback.ExcitationPeriod(signal, 3, 11), 1); !(worst < storeRoundingDB) {
 			t.Errorf("%s: system distance %.1f dB", signal, worst)
 		}

@@ -2,6 +2,8 @@
 // It touches no file and no device.
 package identify
 
+import "hrtfrig/internal/sessiondir/record"
+
 // Recording gives access to both ears. ReadAt must be safe to call from several goroutines.
 type Recording interface {
 	// Frames is the number of samples in each ear.
@@ -24,21 +26,11 @@ func (s Samples) ReadAt(left, right []float32, first int64) error {
 }
 
 // Span is the frames from First up to, but not including, End.
-type Span struct {
-	First int64 `json:"first"`
-	End   int64 `json:"end"`
-}
+type Span = record.Span
 
-// Loudspeaker says where a loudspeaker stands and where its response is to be found.
-type Loudspeaker struct {
-	Elevation float64 `json:"elevation_deg"` // −90 to 90
-	// AzimuthOffset is added to Take.Azimuth to give this loudspeaker's azimuth.
-	AzimuthOffset float64 `json:"azimuth_offset_deg"`
-	Distance      float64 `json:"distance_m"`
-	// SlotShift moves the N taps returned for loudspeaker m to start at tap m·N + SlotShift of
-	// the long response.
-	SlotShift int `json:"slot_shift,omitempty"`
-}
+// Loudspeaker says where a loudspeaker stands (Elevation and AzimuthOffset in degrees, Distance in
+// metres) and where its response is to be found (SlotShift, in taps).
+type Loudspeaker = record.Loudspeaker
 
 // Take is everything that identification may know of one turn.
 type Take struct {

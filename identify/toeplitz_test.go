@@ -49,7 +49,7 @@ func TestExactSolversEqualADenseSolve(t *testing.T) {
 			turn.signal = playback.Noise
 		}
 		take, _, _ := turn.render(t)
-		take.Masked = []Span{{900, 920}}
+		take.Masked = []Span{{First: 900, End: 920}}
 		if signal == "coloured" {
 			take.Excitation = dsp.Convolve(take.Excitation, []float64{1, 0.4})
 		}
@@ -143,7 +143,7 @@ func TestToeplitzReachesTheNoiseBound(t *testing.T) {
 func TestToeplitzSaysWhatTheTurnCannotBear(t *testing.T) {
 	good, _, _ := paperTurn{signal: playback.Noise, loudspeakers: 2, taps: 50, order: 1, frames: 3600, travel: 360}.render(t)
 	gapped := good
-	gapped.Masked = []Span{{1000, 1300}}
+	gapped.Masked = []Span{{First: 1000, End: 1300}}
 	for _, c := range []struct {
 		take    Take
 		options Options

@@ -30,7 +30,7 @@ func (t Take) checked() (Take, error) {
 	if energy := dsp.Energy(t.Excitation); energy == 0 || !finite(energy) {
 		return t, errors.New("the excitation is silent or holds values that are not numbers: give one period as it was played")
 	}
-	if m := slices.IndexFunc(t.Loudspeakers, Loudspeaker.misplaced); m >= 0 {
+	if m := slices.IndexFunc(t.Loudspeakers, misplaced); m >= 0 {
 		return t, fmt.Errorf("loudspeaker %d stands at elevation %g° with an azimuth offset of %g°: elevations run from -90° to 90°",
 			m+1, t.Loudspeakers[m].Elevation, t.Loudspeakers[m].AzimuthOffset)
 	}
@@ -38,7 +38,7 @@ func (t Take) checked() (Take, error) {
 	if t.Usable == (Span{}) {
 		t.Usable.End = frames
 	}
-	t.Usable = Span{max(t.Usable.First, t.Latency, 0), min(t.Usable.End, frames)}
+	t.Usable = Span{First: max(t.Usable.First, t.Latency, 0), End: min(t.Usable.End, frames)}
 	if t.Usable.First >= t.Usable.End {
 		return t, fmt.Errorf("none of the recording's %d frames can be used: check the latency (%d samples) and the times of the angles",
 			frames, t.Latency)
@@ -51,6 +51,6 @@ func (t Take) checked() (Take, error) {
 
 var errAzimuthNotFinite = errors.New("the azimuth is not a number at some time of the recording: check the angle log")
 
-func (l Loudspeaker) misplaced() bool {
+func misplaced(l Loudspeaker) bool {
 	return !(math.Abs(l.Elevation) <= 90) || !finite(l.AzimuthOffset)
 }

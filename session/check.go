@@ -12,10 +12,11 @@ import (
 	"hrtfrig/internal/device"
 	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/internal/sim"
 	"hrtfrig/playback"
 	"hrtfrig/verdict"
@@ -37,7 +38,7 @@ type Checkup struct {
 	// Exposure is nil unless the calibration knows the absolute level.
 	Exposure *calibration.Exposure `json:"exposure,omitempty"`
 	// Sound is what the microphones heard; nil if nothing was played.
-	Sound *inspect.CheckResult `json:"sound,omitempty"`
+	Sound *record.Check `json:"sound,omitempty"`
 }
 
 func (c *Checkup) add(findings ...verdict.Finding) {
@@ -178,7 +179,7 @@ func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (err error
 		}
 	}
 	st.Checked = st.Bench.Stream.Now()
-	if st.Check, err = inspect.Check(ctx, st.Bench.Stream, st.Profile, st.CheckOptions); err != nil {
+	if st.Check, err = precheck.Run(ctx, st.Bench.Stream, st.Profile, st.CheckOptions); err != nil {
 		return err
 	}
 	st.CheckOptions.Arrival, checkup.Sound = st.Check.Arrival, st.Check

@@ -11,6 +11,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/finish"
+	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
@@ -131,15 +132,15 @@ func (r *Result) addReport(report *identify.Report) {
 }
 
 func finished(f *sessiondir.Folder, raw *hrir.Set, output rig.Output, result *Result) (*hrir.Set, error) {
-	references, err := f.References()
+	pairs, err := references.Load(f)
 	if err != nil {
 		return nil, err
 	}
-	if references == nil {
+	if pairs == nil {
 		result.add(finding.NoReference.At(verdict.Good,
 			"The session has no reference, so the responses still hold the loudspeakers' and the microphones' own. Import it with --reference to take those out."))
 	}
-	set, findings, err := finish.Apply(raw, references, output)
+	set, findings, err := finish.Apply(raw, pairs, output)
 	result.add(findings...)
 	return set, err
 }

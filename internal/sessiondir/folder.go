@@ -212,3 +212,6 @@ func (f *Folder) create(name string) (File, error) {
 	}
 	return file, nil
 }
+
+// ErrNoTurn means that a take holds no sound from a turning table.
+var ErrNoTurn = errors.New("the take ended before the turn began, so there is nothing to identify; measure again")

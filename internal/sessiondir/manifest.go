@@ -7,9 +7,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"hrtfrig/calibration"
-	"hrtfrig/identify"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )
 
@@ -58,18 +56,18 @@ type Manifest struct {
 	// Head names the SOFA file that a simulation took the head from.
 	Head string `json:"simulated_head,omitempty"`
 
-	Method       string                 `json:"method"`
-	SampleRate   float64                `json:"sample_rate_hz"`
-	Taps         int                    `json:"taps"`
-	Loudspeakers []identify.Loudspeaker `json:"loudspeakers"`
-	Frames       int64                  `json:"frames"`
+	Method       string               `json:"method"`
+	SampleRate   float64              `json:"sample_rate_hz"`
+	Taps         int                  `json:"taps"`
+	Loudspeakers []record.Loudspeaker `json:"loudspeakers"`
+	Frames       int64                `json:"frames"`
 	// Latency D: frame k + D answers to playback sample k.
 	Latency int64 `json:"latency_samples"`
 	// LatencyFrame is where the latency was measured, which is before the recording began.
 	LatencyFrame int64 `json:"latency_frame,omitempty"`
 	// Steady is where the sound was heard at its full level. An End of 0 stands for the last frame.
-	Steady identify.Span `json:"steady_frames"`
-	Turn   *Turn         `json:"turn,omitempty"`
+	Steady record.Span `json:"steady_frames"`
+	Turn   *Turn       `json:"turn,omitempty"`
 	// Tracker is nil unless the folder has a log of poses.
 	Tracker *Tracker `json:"tracker,omitempty"`
 	// Spare names the channels of spare.wav.
@@ -78,9 +76,9 @@ type Manifest struct {
 	// Details belong to the method.
 	Details json.RawMessage `json:"details,omitempty"`
 
-	Exposure   *calibration.Exposure `json:"exposure,omitempty"`
-	Check      *inspect.CheckResult  `json:"check,omitempty"`
-	Inspection *inspect.Inspection   `json:"inspection,omitempty"`
+	Exposure   *record.Exposure   `json:"exposure,omitempty"`
+	Check      *record.Check      `json:"check,omitempty"`
+	Inspection *record.Inspection `json:"inspection,omitempty"`
 	// Findings are those made before and during the take; the Inspection has its own.
 	Findings verdict.Findings `json:"findings"`
 	// Cause says why the take was broken off.

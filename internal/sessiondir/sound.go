@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"hrtfrig/calibration"
-	"hrtfrig/hrir"
-	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/rig"
@@ -86,55 +83,3 @@ func (f *Folder) Profile() (*rig.Profile, error) {
 	}
 	return rig.Load(f.File(ProfileFile))
 }
-
-// Calibration reads the copy of the calibration. It is nil if the session has none.
-func (f *Folder) Calibration() (*calibration.Calibration, error) {
-	if !f.Has(CalibrationFile) {
-		return nil, nil
-	}
-	return calibration.Load(f.File(CalibrationFile))
-}
-
-// References are the loudspeakers' responses at the centre of the head, each with the time origin
-// of its loudspeaker's slot. They are nil if the session has none.
-func (f *Folder) References() ([]hrir.Pair, error) {
-	var references []hrir.Pair
-	switch c, err := f.Calibration(); {
-	case err != nil:
-		return nil, err
-	case c != nil:
-		references = c.ReferencesFor(f.Manifest.Taps)
-	case f.Has(ReferenceFile):
-		if references, err = f.importedReferences(); err != nil {
-			return nil, err
-		}
-	default:
-		return nil, nil
-	}
-	if len(references) != len(f.Manifest.Loudspeakers) {
-		return nil, fmt.Errorf("%s has references for %d loudspeakers, but its manifest lists %d; restore the folder from a copy",
-			f.Path, len(references), len(f.Manifest.Loudspeakers))
-	}
-	return references, nil
-}
-
-func (f *Folder) importedReferences() ([]hrir.Pair, error) {
-	channels, _, err := wavfile.ReadAll(f.File(ReferenceFile))
-	if err != nil {
-		return nil, err
-	}
-	references := make([]hrir.Pair, len(channels))
-	for m := range min(len(channels), len(f.Manifest.Loudspeakers)) {
-		shift := f.Manifest.Loudspeakers[m].SlotShift
-		shifted := make([]float64, len(channels[m])+f.Manifest.Taps)
-		for k := range shifted {
-			if at := k + shift; at >= 0 && at < len(channels[m]) {
-				shifted[k] = float64(channels[m][at])
-			}
-		}
-		references[m] = hrir.Pair{shifted, shifted}
-	}
-	return references, nil
-}
-
-var _ identify.Recording = (*Sound)(nil)

@@ -13,6 +13,8 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // counting is a take whose samples and azimuths are the numbers of their frames.
@@ -36,7 +38,7 @@ func TestApplyUndoesAnyLossesAndRepeats(t *testing.T) {
 			} else {
 				spoilt, n = repeat(float64(at), n)(spoilt), -n
 			}
-			in.Slips = append(in.Slips, Slip{Frame: int64(at), Shift: int64(n), Unlogged: true})
+			in.Slips = append(in.Slips, record.Slip{Frame: int64(at), Shift: int64(n), Unlogged: true})
 		}
 		repaired := in.Apply(spoilt)
 		samples, degrees, masked := restoration(t, repaired, whole)
@@ -48,7 +50,7 @@ func TestApplyUndoesAnyLossesAndRepeats(t *testing.T) {
 
 func TestApplyKeepsASessionsAnglesWithTheirSamples(t *testing.T) {
 	spoilt := lose(1000, 64)(counting(3000))
-	repaired := (&Inspection{Slips: []Slip{{Frame: 1000, Shift: 64}}}).Apply(spoilt)
+	repaired := (&Inspection{record.Inspection{Slips: []record.Slip{{Frame: 1000, Shift: 64}}}}).Apply(spoilt)
 	if before, after := repaired.Azimuth(900), repaired.Azimuth(2064); before != 900 || after != 2000 {
 		t.Errorf("azimuths %g and %g, want those of recorded frames 900 and 2000", before, after)
 	}
@@ -61,7 +63,7 @@ func TestResamplingFollowsTheLiteralSine(t *testing.T) {
 		for k := range x {
 			x[k] = float32(math.Sin(2 * math.Pi * cycles * float64(k-anchor) / (1 + ppm*1e-6)))
 		}
-		take := (&Inspection{Resampling: &Resampling{PPM: ppm, Anchor: anchor}}).Apply(identify.Take{Recording: identify.Samples{x, x}})
+		take := (&Inspection{record.Inspection{Resampling: &record.Resampling{PPM: ppm, Anchor: anchor}}}).Apply(identify.Take{Recording: identify.Samples{x, x}})
 		got := make([]float32, length(take.Usable))
 		if err := take.Recording.ReadAt(got, slices.Clone(got), take.Usable.First); err != nil {
 			t.Fatal(err)
@@ -77,12 +79,12 @@ func TestResamplingFollowsTheLiteralSine(t *testing.T) {
 
 func TestInspectionSurvivesJSON(t *testing.T) {
 	fitting := int64(-3)
-	want := &Inspection{
+	want := &Inspection{record.Inspection{
 		Findings: verdict.Findings{finding.Dropout.At(verdict.Doubtful, "lost")}, Peak: [2]float64{-3, dsp.FloorDB},
-		Drift: Drift{1.5, 0.1, driftFromTurn}, Course: &Course{1, 2, 3}, FittingLatency: &fitting,
-		Masked: []identify.Span{{First: 1, End: 2}}, NonFinite: true, Slips: []Slip{{5, -6, true}},
-		Resampling: &Resampling{1.5, -7}, LatencyChange: 8,
-	}
+		Drift: record.Drift{PPM: 1.5, Uncertainty: 0.1, From: driftFromTurn}, Course: &record.Course{Offset: 1, Size: 2, Misfit: 3}, FittingLatency: &fitting,
+		Masked: []identify.Span{{First: 1, End: 2}}, NonFinite: true, Slips: []record.Slip{{Frame: 5, Shift: -6, Unlogged: true}},
+		Resampling: &record.Resampling{PPM: 1.5, Anchor: -7}, LatencyChange: 8,
+	}}
 	text, err := json.Marshal(want)
 	if err != nil {
 		t.Fatal(err)

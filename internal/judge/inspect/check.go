@@ -13,6 +13,8 @@ import (
 	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // CheckOptions describe the turn that is to follow.
@@ -32,36 +34,10 @@ type CheckOptions struct {
 	Arrival float64
 }
 
-// CheckResult is what Check found. Levels are relative to full scale, and ears are left, right.
-type CheckResult struct {
-	// Heard is false if no loudspeaker was; only Noise and Findings mean anything then.
-	Heard bool `json:"heard"`
-	// Arrival is the time from playing a sample until it reaches the head's centre.
-	Arrival float64 `json:"arrival_samples"`
-	// RoundTrip is the time from playing a sample until the loopback records it; nil without one.
-	RoundTrip *float64 `json:"round_trip_samples,omitempty"`
-	// Cable is set if the ears' inputs are wired straight to outputs.
-	Cable bool  `json:"cable,omitempty"`
-	Noise Noise `json:"noise"`
-	// Peak and RMS are those of each ear with all loudspeakers on.
-	Peak [2]float64 `json:"peak_db"`
-	RMS  [2]float64 `json:"rms_db"`
-	// Imbalance is how much louder the left ear is than the right, beyond what the geometry explains.
-	Imbalance float64 `json:"imbalance_db"`
-	// SideConfirmed is set if loudspeakers off the median plane showed that the ears are not swapped.
-	SideConfirmed bool               `json:"side_confirmed"`
-	Loudspeakers  []LoudspeakerCheck `json:"loudspeakers"`
-	Drift         Drift              `json:"drift"`
-	// Prediction is nil if none could be made.
-	Prediction *Prediction      `json:"prediction,omitempty"`
-	Findings   verdict.Findings `json:"findings"`
-}
-
-// LoudspeakerCheck sets one loudspeaker against the others.
-type LoudspeakerCheck struct {
-	Heard bool    `json:"heard"`
-	Level float64 `json:"level_db"`      // above what its neighbours suggest
-	Delay float64 `json:"delay_samples"` // after CheckResult.Arrival
+// checking is a check in the making.
+type checking struct {
+	record.Check
+	noise Noise
 }
 
 const (
@@ -74,7 +50,7 @@ const (
 // Check listens to the rig with the person seated and the table at rest. It starts 12 dB below
 // the turn's level and never exceeds that. A fault of the rig is a finding; an error means that
 // the check could not be run.
-func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o CheckOptions) (*CheckResult, error) {
+func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o CheckOptions) (*record.Check, error) {
 	o, err := o.completed(p)
 	if err != nil {
 		return nil, err
@@ -94,14 +70,15 @@ func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o C
 		}
 	}
 
-	r := &CheckResult{
-		Heard: h.anything(), Arrival: h.arrival, Cable: h.cable, Noise: h.noise(), Findings: verdict.Findings{},
+	noise := h.noise()
+	r := &checking{noise: noise, Check: record.Check{
+		Heard: h.anything(), Arrival: h.arrival, Cable: h.cable, Noise: noise.Noise, Findings: verdict.Findings{},
 		Peak: [2]float64{dsp.FloorDB, dsp.FloorDB}, RMS: [2]float64{dsp.FloorDB, dsp.FloorDB},
-	}
+	}}
 	r.judgeLoopback(h, p)
 	if !r.Heard {
 		r.add(verdict.Failed, finding.NoSound, "No loudspeaker was heard by either microphone within %.1f s. Check that the amplifiers and the microphones' power are on, and the profile's channels.", longestLatencySeconds)
-		return r, nil
+		return &r.Check, nil
 	}
 	r.judgeMicrophones(h)
 	r.judgeLoudspeakers(h, p, o.References != nil)
@@ -118,10 +95,10 @@ func Check(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o C
 	if h.cable {
 		r.Findings = excusedForCable(r.Findings)
 	}
-	return r, nil
+	return &r.Check, nil
 }
 
-func (r *CheckResult) add(level verdict.Level, code finding.Code, format string, args ...any) {
+func (r *checking) add(level verdict.Level, code finding.Code, format string, args ...any) {
 	r.Findings = append(r.Findings, code.At(level, format, args...))
 }
 

@@ -10,6 +10,8 @@ import (
 	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // Limits in dB.
@@ -26,7 +28,7 @@ const (
 	leastHeadGain, greatestHeadGain = -15, 25
 )
 
-func (r *CheckResult) judgeMicrophones(h *hearing) {
+func (r *checking) judgeMicrophones(h *hearing) {
 	for ear, name := range earNames {
 		if !slices.ContainsFunc(h.voices, func(v voice) bool { return v.ears[ear].heard }) {
 			r.add(verdict.Failed, finding.MicrophoneSilent, "The %s microphone hears nothing. Check its cable, its power and its input in the profile.", name)
@@ -64,13 +66,13 @@ func (v voice) level() float64 {
 	return dsp.PowerDB((v.ears[hrir.Left].level + v.ears[hrir.Right].level) / 2)
 }
 
-func (r *CheckResult) judgeLoudspeakers(h *hearing, p *rig.Profile, calibrated bool) {
+func (r *checking) judgeLoudspeakers(h *hearing, p *rig.Profile, calibrated bool) {
 	tolerance := float64(levelTolerance)
 	if !calibrated {
 		tolerance += uncalibratedExcess
 	}
 	for _, v := range h.voices {
-		c := LoudspeakerCheck{Heard: v.heard(), Level: v.level() - h.neighboursLevel(v, p)}
+		c := record.LoudspeakerCheck{Heard: v.heard(), Level: v.level() - h.neighboursLevel(v, p)}
 		if c.Heard {
 			c.Delay = v.arrival(p.Rate()) - h.arrival
 		}
@@ -129,7 +131,7 @@ func (h *hearing) neighboursLevel(v voice, p *rig.Profile) float64 {
 }
 
 // judgeLoopback finds the electrical round trip, and checks that sound takes a plausible time longer.
-func (r *CheckResult) judgeLoopback(h *hearing, p *rig.Profile) {
+func (r *checking) judgeLoopback(h *hearing, p *rig.Profile) {
 	if len(h.inputs.Loopback) == 0 {
 		return
 	}

@@ -9,17 +9,9 @@ import (
 
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
-)
 
-// Course is how the ITD followed the angle log.
-type Course struct {
-	// Offset is how far the azimuth that the ears suggest is ahead of the logged one.
-	Offset float64 `json:"offset_deg"`
-	// Size is the ITD over that of a sphere of 8.75 cm radius.
-	Size float64 `json:"size"`
-	// Misfit is the most that the ITD strays from that course for 25° or more, as a share of its greatest value.
-	Misfit float64 `json:"misfit"`
-}
+	"hrtfrig/internal/sessiondir/record"
+)
 
 const (
 	// Offsets in degrees.
@@ -70,7 +62,7 @@ func (t *turn) headLike(sights []glimpse) bool {
 }
 
 // fit finds the offset and the size with which a sphere, turned as azimuth says, comes nearest to the ITDs.
-func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep float64) Course {
+func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep float64) record.Course {
 	slots := t.witnesses()
 	full := sphereITD(1, t.SampleRate)
 	type sample struct{ sin, cos, itd float64 }
@@ -96,7 +88,7 @@ func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep flo
 		}
 		return size, cost
 	}
-	var c Course
+	var c record.Course
 	least := math.Inf(1)
 	search := func(from, to, step float64) {
 		for offset := from; offset <= to; offset += step {

@@ -5,15 +5,9 @@ import (
 
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
-)
 
-// Drift is how much faster the recording's clock runs than the playing's.
-type Drift struct {
-	PPM         float64 `json:"ppm"`
-	Uncertainty float64 `json:"uncertainty_ppm"`
-	// From names the evidence: "loopback", "ears" at rest, or the "turn". It is empty if there was none.
-	From string `json:"from,omitempty"`
-}
+	"hrtfrig/internal/sessiondir/record"
+)
 
 const (
 	driftFromLoopback = "loopback"
@@ -24,9 +18,9 @@ const (
 	greatestDrift = 500
 )
 
-func (d Drift) significant() bool { return math.Abs(d.PPM) > d.Uncertainty }
+func significant(d record.Drift) bool { return math.Abs(d.PPM) > d.Uncertainty }
 
-func (d Drift) finding(remedy string) verdict.Finding {
+func driftFinding(d record.Drift, remedy string) verdict.Finding {
 	if math.Abs(d.PPM) > greatestDrift {
 		return finding.ClockDrift.At(verdict.Failed, "Recording runs %+.0f ppm from playing, too much to correct. Use one interface for both, or lock their clocks.", d.PPM)
 	}

@@ -7,48 +7,12 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
-// Inspection is the judgement of a take and the repairs that it needs. Frames are those of the
-// recording as it was made.
-type Inspection struct {
-	Findings verdict.Findings `json:"findings"`
-	// Peak is that of the left and the right ear, relative to full scale.
-	Peak  [2]float64 `json:"peak_db"`
-	Drift Drift      `json:"drift"`
-	// Course is nil if the rig gives no evidence of the table's course.
-	Course *Course `json:"course,omitempty"`
-	// FittingLatency would put the responses into their slots; nil if the take's latency does.
-	FittingLatency *int64 `json:"fitting_latency_samples,omitempty"`
-
-	// The rest are the repairs, in the order in which Apply makes them.
-
-	Masked []identify.Span `json:"masked_frames,omitempty"`
-	// NonFinite is set if some masked samples are not numbers.
-	NonFinite  bool        `json:"non_finite,omitempty"`
-	Slips      []Slip      `json:"slips,omitempty"`
-	Resampling *Resampling `json:"resampling,omitempty"`
-	// LatencyChange is added to the take's latency.
-	LatencyChange int64 `json:"latency_change_samples,omitempty"`
-}
-
-// Slip is a place where the recording jumps within the excitation.
-type Slip struct {
-	// Frame is the first that is in step with what follows.
-	Frame int64 `json:"frame"`
-	// Shift is how many samples are missing before Frame or, if negative, are too many.
-	Shift int64 `json:"shift_samples"`
-	// Unlogged is set if the angle log's time went on through the missing samples, or did not
-	// count the surplus ones, so that it fits the recording only once that is realigned.
-	Unlogged bool `json:"unlogged,omitempty"`
-}
-
-// Resampling undoes clock drift.
-type Resampling struct {
-	PPM float64 `json:"ppm"`
-	// Anchor is the frame that keeps its place.
-	Anchor int64 `json:"anchor_frame"`
-}
+// Inspection is a judgement in the making.
+type Inspection struct{ record.Inspection }
 
 func (in *Inspection) add(level verdict.Level, code finding.Code, format string, args ...any) {
 	in.Findings = append(in.Findings, code.At(level, format, args...))
@@ -103,7 +67,7 @@ type realigned struct {
 	pieces   []piece // in order, and at least one
 }
 
-func realign(take identify.Take, slips []Slip) identify.Take {
+func realign(take identify.Take, slips []record.Slip) identify.Take {
 	r := realigned{recorded: take.Recording}
 	var next piece
 	for _, slip := range slips {

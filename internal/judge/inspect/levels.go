@@ -8,6 +8,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )
 
@@ -53,7 +54,7 @@ func scanLevels(ctx context.Context, recording identify.Recording, o LevelOption
 	}
 	s := &levelScan{
 		span: within(o.Usable, recording), width: width,
-		watch: newLevelWatch(o.SampleRate, o.Period, o.Speed), result: &Inspection{Findings: verdict.Findings{}},
+		watch: newLevelWatch(o.SampleRate, o.Period, o.Speed), result: &Inspection{record.Inspection{Findings: verdict.Findings{}}},
 	}
 	// For each ear the greatest value, then the least: of all, and of each chunk.
 	ceilings := []*ceiling{{}, {}, {}, {}}

@@ -4,22 +4,16 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
-// Noise is what the ears hear while nothing plays. Levels are RMS, relative to full scale.
+// Noise adds the fine spectrum, which is not stored.
 type Noise struct {
-	Level   [2]float64 `json:"level_db"`
-	Octaves []Octave   `json:"octaves"`
-
+	record.Noise
 	// density is the power in each of evenly spaced bins from 0 to half the sample rate, scaled so
 	// that white noise has its variance in every bin.
 	density [2][]float64
-}
-
-// Octave is the noise of each ear in one octave band.
-type Octave struct {
-	Centre float64    `json:"centre_hz"`
-	Level  [2]float64 `json:"level_db"`
 }
 
 // noise is measured before the probe arrives or after it has died away, whichever gives more.
@@ -37,7 +31,7 @@ func (h *hearing) noise() Noise {
 		noise.Level[ear] = bandLevel(noise.density[ear], 0, 1)
 	}
 	for centre := 62.5; centre < rate/2; centre *= 2 {
-		octave := Octave{Centre: centre}
+		octave := record.Octave{Centre: centre}
 		for ear, density := range noise.density {
 			octave.Level[ear] = bandLevel(density, centre/math.Sqrt2/(rate/2), centre*math.Sqrt2/(rate/2))
 		}

@@ -10,30 +10,24 @@ import (
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
-// Prediction is the accuracy to expect of a turn.
-type Prediction struct {
-	identify.Forecast
-	Revolution float64 `json:"revolution_s"`
-	// Suggested is a better time for the turn; 0 if there is none.
-	Suggested float64 `json:"suggested_revolution_s,omitempty"`
-}
-
 // predict takes what the ears heard of the turn's own programme, which repeats after period samples.
-func (r *CheckResult) predict(ears [2][]float32, period int, p *rig.Profile, o CheckOptions) {
+func (r *checking) predict(ears [2][]float32, period int, p *rig.Profile, o CheckOptions) {
 	if o.Period == nil || p.Method != "sequence" || r.Cable || r.Findings.Worst() == verdict.Failed {
 		return
 	}
 	c := identify.Conditions{
 		SampleRate: p.Rate(), Loudspeakers: len(p.Loudspeakers), Taps: p.Excitation.Taps, Revolution: o.Revolution.Seconds(),
 		Period:   playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), p.Excitation.Taps),
-		Spectrum: r.Noise.against(ears, period, p.Rate()),
+		Spectrum: r.noise.against(ears, period, p.Rate()),
 	}
 	if len(c.Spectrum) == 0 {
 		return
 	}
-	r.Prediction = &Prediction{Forecast: identify.Predict(c), Revolution: c.Revolution}
+	r.Prediction = &record.Prediction{Forecast: identify.Predict(c), Revolution: c.Revolution}
 	shortest := math.Ceil(max(identify.ShortestTurn(c), 360/float64(p.Limits.Speed)))
 	switch f := r.Prediction; {
 	case !f.Inaudible && math.IsInf(shortest, 1):

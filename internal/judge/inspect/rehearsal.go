@@ -11,6 +11,8 @@ import (
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // rehearsal plays a periodic signal on all loudspeakers as the turn will, between two fades.
@@ -64,7 +66,7 @@ func (r *rehearsal) Render(out []float32, loudspeaker int, first int64) {
 }
 
 // safeAtFullLevel decides from the soft probe whether to play any louder.
-func (r *CheckResult) safeAtFullLevel(h *hearing, p *rig.Profile, o CheckOptions) bool {
+func (r *checking) safeAtFullLevel(h *hearing, p *rig.Profile, o CheckOptions) bool {
 	if !h.cable && clipsAtFullScale(h.inputs.Ears) {
 		r.Peak = [2]float64{}
 		r.add(verdict.Failed, finding.Clipping, "The microphones clip even at the check's soft start. Lower the preamplifiers' gain, or the excitation's level.")
@@ -90,7 +92,7 @@ func (r *CheckResult) safeAtFullLevel(h *hearing, p *rig.Profile, o CheckOptions
 }
 
 // rehearse finds the level and the clock drift with all loudspeakers on.
-func (r *CheckResult) rehearse(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o CheckOptions) error {
+func (r *checking) rehearse(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o CheckOptions) error {
 	source, err := newRehearsal(p, o)
 	if err != nil {
 		return err
@@ -115,8 +117,8 @@ func (r *CheckResult) rehearse(ctx context.Context, exchanger capture.Exchanger,
 	if jumped {
 		r.add(verdict.Doubtful, finding.Dropout, "The stream lost samples during the check, and may in the turn. Close other programs, or raise audio.buffer in the profile.")
 	}
-	if r.Drift.significant() {
-		r.Findings = append(r.Findings, r.Drift.finding("The take will be resampled"))
+	if significant(r.Drift) {
+		r.Findings = append(r.Findings, driftFinding(r.Drift, "The take will be resampled"))
 	}
 	if !jumped {
 		r.predict(ears, source.period, p, o)
@@ -124,7 +126,7 @@ func (r *CheckResult) rehearse(ctx context.Context, exchanger capture.Exchanger,
 	return nil
 }
 
-func (r *CheckResult) judgeLevel(ears [2][]float32) {
+func (r *checking) judgeLevel(ears [2][]float32) {
 	usual := float64(dsp.FloorDB)
 	for ear, samples := range ears {
 		peak, _ := dsp.Peak(samples)
@@ -149,7 +151,7 @@ func (r *CheckResult) judgeLevel(ears [2][]float32) {
 
 // driftAtRest compares successive stretches of a periodic recording. jumped reports a lag that
 // drift does not explain.
-func driftAtRest(channels [][]float32, period, taps int, rate float64, from string) (drift Drift, jumped bool) {
+func driftAtRest(channels [][]float32, period, taps int, rate float64, from string) (drift record.Drift, jumped bool) {
 	stride := period * max(1, framesIn(0.1, rate)/period)
 	finder := newLagFinder(period, rate)
 	folded := func(x []float32) []complex128 {
@@ -183,7 +185,7 @@ func driftAtRest(channels [][]float32, period, taps int, rate float64, from stri
 		sum, count = sum+lag, count+1
 	}
 	if count == 0 {
-		return Drift{}, jumped
+		return record.Drift{}, jumped
 	}
 	// A seated person sways by a few millimetres; a cable does not.
 	doubt := 0.02
@@ -191,5 +193,5 @@ func driftAtRest(channels [][]float32, period, taps int, rate float64, from stri
 		doubt = 5e-3 / 343 * rate
 	}
 	span := count / float64(len(channels)) * float64(stride)
-	return Drift{PPM: 1e6 * sum / count / float64(stride), Uncertainty: 1e6 * doubt / span, From: from}, jumped
+	return record.Drift{PPM: 1e6 * sum / count / float64(stride), Uncertainty: 1e6 * doubt / span, From: from}, jumped
 }

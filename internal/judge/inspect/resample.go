@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"hrtfrig/identify"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // kernel is a windowed sinc at kernelPhases + 1 fractional delays from 0 to 1.
@@ -43,37 +45,37 @@ func newKernel(taps int, beta float64) *kernel {
 // resampled is a recording on the clock that played.
 type resampled struct {
 	recorded identify.Recording
-	Resampling
+	record.Resampling
 	kernel *kernel
 }
 
 // recordedAt is the place in the recording of a resampled frame, and resampledAt its inverse.
-func (r Resampling) recordedAt(frame float64) float64 {
+func recordedAt(r record.Resampling, frame float64) float64 {
 	return frame + r.PPM*1e-6*(frame-float64(r.Anchor))
 }
 
-func (r Resampling) resampledAt(recorded int64) int64 {
+func resampledAt(r record.Resampling, recorded int64) int64 {
 	return r.Anchor + int64(math.Round(float64(recorded-r.Anchor)/(1+r.PPM*1e-6)))
 }
 
-func resample(take identify.Take, by Resampling, k *kernel) identify.Take {
+func resample(take identify.Take, by record.Resampling, k *kernel) identify.Take {
 	reach := int64(k.taps / 2)
 	usable := overlap(within(take.Usable, take.Recording), identify.Span{First: reach, End: take.Recording.Frames() - reach})
 	r := resampled{take.Recording, by, k}
 	take.Recording = r
-	take.Usable = overlap(identify.Span{First: by.resampledAt(usable.First), End: by.resampledAt(usable.End)}, identify.Span{End: r.Frames()})
+	take.Usable = overlap(identify.Span{First: resampledAt(by, usable.First), End: resampledAt(by, usable.End)}, identify.Span{End: r.Frames()})
 	var masked []identify.Span
 	for _, span := range take.Masked {
-		masked = append(masked, identify.Span{First: max(0, by.resampledAt(span.First)-reach), End: by.resampledAt(span.End) + reach})
+		masked = append(masked, identify.Span{First: max(0, resampledAt(by, span.First)-reach), End: resampledAt(by, span.End) + reach})
 	}
 	take.Masked = merged(masked, 0)
 	if logged := take.Azimuth; logged != nil {
-		take.Azimuth = func(frame float64) float64 { return logged(by.recordedAt(frame)) }
+		take.Azimuth = func(frame float64) float64 { return logged(recordedAt(by, frame)) }
 	}
 	return take
 }
 
-func (r resampled) Frames() int64 { return max(0, r.resampledAt(r.recorded.Frames())) }
+func (r resampled) Frames() int64 { return max(0, resampledAt(r.Resampling, r.recorded.Frames())) }
 
 const resampleChunk = 8192
 
@@ -86,13 +88,13 @@ func (r resampled) ReadAt(left, right []float32, first int64) error {
 	taps := r.kernel.taps
 	for len(left) > 0 {
 		n := min(len(left), resampleChunk)
-		base := math.Floor(r.recordedAt(float64(first)))
-		needed := int(r.recordedAt(float64(first+int64(n)))-base) + taps + 1
+		base := math.Floor(recordedAt(r.Resampling, float64(first)))
+		needed := int(recordedAt(r.Resampling, float64(first+int64(n)))-base) + taps + 1
 		if err := readPadded(r.recorded, buffers[0][:needed], buffers[1][:needed], int64(base)-int64(taps/2-1)); err != nil {
 			return err
 		}
 		for k := range n {
-			at := r.recordedAt(float64(first+int64(k))) - base
+			at := recordedAt(r.Resampling, float64(first+int64(k))) - base
 			whole := int(at)
 			phase := int((at-float64(whole))*kernelPhases + 0.5)
 			left[k], right[k] = dotBoth(r.kernel.coefficients[phase*taps:][:taps], buffers[0][whole:], buffers[1][whole:])

@@ -7,6 +7,8 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // Round is the responses of all loudspeakers at one place of a take that used sweeps.
@@ -18,7 +20,7 @@ type Round struct {
 
 // Rounds adds to an Inspection what the responses say of the table's course and of the microphones.
 // The rounds are in the order of their azimuths.
-func (in *Inspection) Rounds(rounds []Round, loudspeakers []identify.Loudspeaker, rate float64, check *CheckResult) {
+func (in *Inspection) Rounds(rounds []Round, loudspeakers []identify.Loudspeaker, rate float64, check *record.Check) {
 	if len(rounds) == 0 || check != nil && check.Cable {
 		return
 	}

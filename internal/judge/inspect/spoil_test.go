@@ -10,6 +10,8 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // spoil returns a damaged copy of a take that is held in memory.
@@ -125,7 +127,7 @@ func cutAt(seconds float64) spoil {
 // drift records with a clock that is so many ppm fast.
 func drift(ppm float64) spoil {
 	return func(take identify.Take) identify.Take {
-		drifted := resample(take, Resampling{PPM: 1e6 * (1/(1+1e-6*ppm) - 1)}, fineKernel())
+		drifted := resample(take, record.Resampling{PPM: 1e6 * (1/(1+1e-6*ppm) - 1)}, fineKernel())
 		samples := identify.Samples{make([]float32, drifted.Recording.Frames()), make([]float32, drifted.Recording.Frames())}
 		if err := drifted.Recording.ReadAt(samples[0], samples[1], 0); err != nil {
 			panic(err)
@@ -157,7 +159,7 @@ func inspected(t testing.TB, take identify.Take, o TakeOptions) *Inspection {
 func expect(t testing.TB, findings verdict.Findings, level verdict.Level, code finding.Code) {
 	t.Helper()
 	stray := slices.ContainsFunc(findings, func(f verdict.Finding) bool { return f.Level > verdict.Good && !code.Is(f) })
-	if findings.Worst() != level || stray || code != "" && !findings.Has(code) {
+	if findings.Worst() != level || stray || code != "" && !code.In(findings) {
 		t.Errorf("want %v %s, got %v", level, code, findings)
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // TakeOptions hold what is known of a take besides the ears' recording.
@@ -23,7 +25,7 @@ type TakeOptions struct {
 	// It matters when the clocks drift.
 	LatencyFrame int64
 	// Check is the check before the turn; nil for none.
-	Check *CheckResult
+	Check *record.Check
 	// Imported says that the angles were logged by a clock of their own, which goes on when the
 	// recording loses samples. A session's log counts the frames that it recorded.
 	Imported bool

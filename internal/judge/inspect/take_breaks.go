@@ -11,6 +11,8 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // plainDriftSeconds is more than turning moves the mean of both ears' arrivals, with the head 5 cm off the axis.
@@ -94,7 +96,7 @@ func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64
 	}
 	l := t.lens(ctx)
 	s.ppm, s.heard = l.survey()
-	by := Resampling{Anchor: j.options.LatencyFrame}
+	by := record.Resampling{Anchor: j.options.LatencyFrame}
 	if math.Abs(s.ppm)*1e-6*t.seconds(length(t.Usable)) > plainDriftSeconds && math.Abs(s.ppm) < 10*greatestDrift {
 		by.PPM = s.ppm
 		if t, err = newTurn(resample(take, by, roughKernel())); err != nil {
@@ -109,9 +111,9 @@ func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64
 	}
 	var resampledSuspects []int64
 	for _, frame := range suspects {
-		resampledSuspects = append(resampledSuspects, by.resampledAt(frame))
+		resampledSuspects = append(resampledSuspects, resampledAt(by, frame))
 	}
-	recordedAt := func(frame int64) int64 { return int64(math.Round(by.recordedAt(float64(frame)))) }
+	recordedAt := func(frame int64) int64 { return int64(math.Round(recordedAt(by, float64(frame)))) }
 	for _, e := range l.breaks(resampledSuspects) {
 		e.damaged = identify.Span{First: recordedAt(e.damaged.First), End: recordedAt(e.damaged.End)}
 		e.shift = int64(math.Round(float64(e.shift) * (1 + 1e-6*by.PPM)))
@@ -132,7 +134,7 @@ func (j *judge) judgeBreaks(events []event, reach int64) {
 		switch {
 		case e.damaged.First >= t.Usable.End:
 		case e.kind == slipped:
-			slip := Slip{Frame: e.damaged.End, Shift: e.shift, Unlogged: e.unlogged && j.options.Imported}
+			slip := record.Slip{Frame: e.damaged.End, Shift: e.shift, Unlogged: e.unlogged && j.options.Imported}
 			j.Slips, j.Masked = append(j.Slips, slip), append(j.Masked, e.damaged)
 			hole := t.width(identify.Span{First: e.damaged.First, End: e.damaged.End + e.shift})
 			widest, total = max(widest, hole), total+hole

@@ -8,24 +8,26 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
+
+	"hrtfrig/internal/sessiondir/record"
 )
 
 // findDrift takes the best evidence of clock drift that there is, and corrects or refuses it. It
 // returns how the turn closes, which is the best evidence without a loopback.
 func (j *judge) findDrift(ctx context.Context) (seam, error) {
 	seconds := j.recorded.seconds(length(j.recorded.Usable))
-	j.Drift = Drift{PPM: j.roughPPM, Uncertainty: 1e6 * plainDriftSeconds / seconds, From: driftFromTurn}
+	j.Drift = record.Drift{PPM: j.roughPPM, Uncertainty: 1e6 * plainDriftSeconds / seconds, From: driftFromTurn}
 	var rough float64
-	if j.Drift.significant() && math.Abs(j.roughPPM) < 10*greatestDrift {
+	if significant(j.Drift) && math.Abs(j.roughPPM) < 10*greatestDrift {
 		rough = j.roughPPM
-		j.Resampling = &Resampling{PPM: rough, Anchor: j.options.LatencyFrame}
+		j.Resampling = &record.Resampling{PPM: rough, Anchor: j.options.LatencyFrame}
 	}
-	consider := func(d Drift) {
+	consider := func(d record.Drift) {
 		if d.From != "" && d.Uncertainty < j.Drift.Uncertainty {
 			j.Drift = d
 		}
 	}
-	refined := func(d Drift) Drift {
+	refined := func(d record.Drift) record.Drift {
 		d.PPM += rough + 1e-6*rough*d.PPM
 		return d
 	}
@@ -56,17 +58,17 @@ func (j *judge) findDrift(ctx context.Context) (seam, error) {
 }
 
 func (j *judge) judgeDrift(seconds float64) {
-	if j.Resampling = nil; !j.Drift.significant() {
+	if j.Resampling = nil; !significant(j.Drift) {
 		return
 	}
-	f := j.Drift.finding("The take is resampled")
+	f := driftFinding(j.Drift, "The take is resampled")
 	// What may be left of the drift at the turn's end, in seconds; 0.1 ms is 3 cm of flight.
 	if left := 1e-6 * j.Drift.Uncertainty * seconds; f.Level == verdict.Good && left > 0.1e-3 {
 		f = finding.ClockDrift.At(verdict.Doubtful, "Recording runs about %+.0f ppm from playing. The take is resampled, but without a full turn or a loopback its timing may be up to %.1f ms off. Use one interface for both, or lock their clocks.", j.Drift.PPM, 1e3*left)
 	}
 	j.Findings = append(j.Findings, f)
 	if math.Abs(j.Drift.PPM) < 10*greatestDrift {
-		j.Resampling = &Resampling{PPM: j.Drift.PPM, Anchor: j.options.LatencyFrame}
+		j.Resampling = &record.Resampling{PPM: j.Drift.PPM, Anchor: j.options.LatencyFrame}
 	}
 }
 
@@ -83,17 +85,17 @@ func (t *turn) ends(reach int64) (first, last int64, found bool) {
 }
 
 // wiredDrift compares both ends of a loopback's recording.
-func (t *turn) wiredDrift(l lens) Drift {
+func (t *turn) wiredDrift(l lens) record.Drift {
 	first, last, found := t.ends(l.reach())
 	if !found {
-		return Drift{}
+		return record.Drift{}
 	}
 	lag, likeness := t.comparer(l)(first, last)
 	if likeness < 0.8 {
-		return Drift{}
+		return record.Drift{}
 	}
 	frames := float64(last - first)
-	return Drift{PPM: 1e6 * lag / frames, Uncertainty: 1e6 * (0.02 + (1 - likeness)) / frames, From: driftFromLoopback}
+	return record.Drift{PPM: 1e6 * lag / frames, Uncertainty: 1e6 * (0.02 + (1 - likeness)) / frames, From: driftFromLoopback}
 }
 
 // comparer returns a function that gives the mean over the ears of how much later the responses
@@ -117,7 +119,7 @@ func (t *turn) comparer(l lens) func(earlier, later int64) (lag, likeness float6
 // seam is how the end of a turn meets its start.
 type seam struct {
 	open  bool // they are further apart than the angle log says
-	drift Drift
+	drift record.Drift
 }
 
 const (
@@ -177,6 +179,6 @@ func (t *turn) seam(l lens) (s seam) {
 		lag, frames = lag+across, frames+more
 	}
 	doubt := (2e-6+0.6e-6*gap)*t.SampleRate + 2*(1-likeness)
-	s.drift = Drift{PPM: 1e6 * lag / frames, Uncertainty: 1e6 * doubt / frames, From: driftFromTurn}
+	s.drift = record.Drift{PPM: 1e6 * lag / frames, Uncertainty: 1e6 * doubt / frames, From: driftFromTurn}
 	return s
 }

@@ -9,9 +9,10 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/identify"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
@@ -24,7 +25,7 @@ type Method interface {
 	// calibration may be nil.
 	Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, error)
 	// Inspect judges a stored take from its recording.
-	Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Inspection, error)
+	Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error)
 	// Identify turns a stored take, whose manifest holds its Inspection, into raw responses.
 	Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error)
 }
@@ -65,7 +66,7 @@ type Programme struct {
 	// Source is what will play, or its loudest part, for the level limits and the exposure.
 	Source playback.Source
 	// Check tells the check what to rehearse. The session adds the references and the table's angle.
-	Check inspect.CheckOptions
+	Check precheck.Options
 	// Admit, unless nil, may refuse the devices as they turn out to be, before anything plays.
 	Admit func(s *step.Stage) error
 	// Resume, unless nil, has Record complete a take that was broken off.

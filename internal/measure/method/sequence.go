@@ -7,7 +7,8 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/monitor"
+	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
@@ -44,7 +45,7 @@ func (sequence) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme,
 	plan := planSequence(p, c, turn)
 	return &Programme{
 		Plan: plan, Source: take.source, Admit: take.admit, Record: take.record,
-		Check: inspect.CheckOptions{Period: period, Amplitude: amplitude, Revolution: time.Duration(plan.Revolution * float64(time.Second))},
+		Check: precheck.Options{Period: period, Amplitude: amplitude, Revolution: time.Duration(plan.Revolution * float64(time.Second))},
 	}, nil
 }
 
@@ -69,9 +70,9 @@ func (t *sequenceTake) record(ctx context.Context, s *step.Stage) error {
 	}
 	p, period := s.Profile, sequencePeriod(s.Profile)
 	s.NoteTurn(t.turn, max(p.Table.PreRoll, time.Duration(float64(period)/p.Rate()*float64(time.Second))))
-	monitor := inspect.MonitorOptions{SampleRate: p.Rate(), Period: period, Speed: t.turn.Speed}
+	watch := monitor.Options{SampleRate: p.Rate(), Period: period, Speed: t.turn.Speed}
 	if p.Excitation.Signal == playback.Noise {
-		monitor.Period = 0
+		watch.Period = 0
 	}
-	return recordTurn(ctx, s, t.turn, t.source, int64(period), monitor)
+	return recordTurn(ctx, s, t.turn, t.source, int64(period), watch)
 }

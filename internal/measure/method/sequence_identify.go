@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/judge/take"
 	"hrtfrig/internal/sessiondir"
 )
 
@@ -18,5 +19,5 @@ func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (
 			stored.take.Loudspeakers[m].SlotShift = 0
 		}
 	}
-	return identify.Identify(ctx, f.Manifest.Inspection.Apply(stored.take), o.Options)
+	return identify.Identify(ctx, take.Repair(f.Manifest.Inspection, stored.take), o.Options)
 }

@@ -3,11 +3,12 @@ package method
 import (
 	"context"
 
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/take"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 )
 
-func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Inspection, error) {
+func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error) {
 	stored, err := openTurn(f)
 	if err != nil {
 		return nil, err
@@ -15,7 +16,7 @@ func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Ins
 	defer stored.ears.Close()
 	m := &f.Manifest
 	imported := m.Origin == sessiondir.Imported
-	options := inspect.TakeOptions{Xruns: m.Xruns, LatencyTrusted: !imported, LatencyFrame: m.LatencyFrame, Check: m.Check, Imported: imported}
+	options := take.Options{Xruns: m.Xruns, LatencyTrusted: !imported, LatencyFrame: m.LatencyFrame, Check: m.Check, Imported: imported}
 	loopback, err := f.SpareChannel(sessiondir.LoopbackChannel, 1)
 	if err != nil {
 		return nil, err
@@ -27,7 +28,7 @@ func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Ins
 			options.Loopback = loopback
 		}
 	}
-	inspection, err := inspect.Take(ctx, stored.take, options)
+	inspection, err := take.Judge(ctx, stored.take, options)
 	if err != nil {
 		return nil, err
 	}

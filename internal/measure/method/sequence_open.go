@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/angles"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
@@ -20,7 +21,7 @@ func openTurn(f *sessiondir.Folder) (*storedTurn, error) {
 	if m.Frames == 0 || m.Origin != sessiondir.Imported && m.Steady.First == 0 {
 		return nil, sessiondir.ErrNoTurn
 	}
-	course, err := f.Course(1)
+	course, err := angles.Fit(f, 1)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,8 @@ import (
 	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/estimate/mesm"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/monitor"
+	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
@@ -94,7 +95,7 @@ func (sweeps) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, e
 		return nil, fmt.Errorf("no schedule of sweeps fits: %w", err)
 	}
 	details := &sweepDetails{Scheme: p.Sweeps.Scheme, Layout: schedule.Layout(conditions, p.Rate(), dsp.Amplitude(float64(p.Excitation.Level)))}
-	programme := &Programme{Source: details.Layout.Source(), Check: inspect.CheckOptions{Amplitude: details.Layout.Amplitude}}
+	programme := &Programme{Source: details.Layout.Source(), Check: precheck.Options{Amplitude: details.Layout.Amplitude}}
 	plan := &programme.Plan
 	*plan = Plan{Method: Sweeps, Variant: p.Sweeps.Scheme + ", " + p.Sweeps.Motion, PeakSNR: peakSNR(p, c), Notes: []string{describeSchedule(schedule, conditions)}}
 	// One sweep's noise fills the slot, whose energy is about twice its squared peak.
@@ -170,7 +171,7 @@ func prepareTurning(p *rig.Profile, programme *Programme, details *sweepDetails,
 		if err := startSweeps(s, details); err != nil {
 			return err
 		}
-		return recordTurn(ctx, s, turn, programme.Source, 0, inspect.MonitorOptions{SampleRate: p.Rate(), Period: details.Layout.Cycle, Speed: turn.Speed})
+		return recordTurn(ctx, s, turn, programme.Source, 0, monitor.Options{SampleRate: p.Rate(), Period: details.Layout.Cycle, Speed: turn.Speed})
 	}
 	return nil
 }

@@ -9,10 +9,12 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/angles"
 	"hrtfrig/internal/estimate/mesm"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/take"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )
 
@@ -28,7 +30,7 @@ type storedSweeps struct {
 	places []mesm.Place
 	rounds []mesm.Round
 	// course is nil for a stepped take, whose stops are then those of the rounds.
-	course   *sessiondir.Course
+	course   *angles.Course
 	findings verdict.Findings
 }
 
@@ -71,7 +73,7 @@ func (s *storedSweeps) findCycles(f *sessiondir.Folder, add func(part int, frame
 	if f.Manifest.Frames == 0 || f.Manifest.Steady.First == 0 {
 		return sessiondir.ErrNoTurn
 	}
-	if s.course, err = f.Course(1); err != nil {
+	if s.course, err = angles.Fit(f, 1); err != nil {
 		return err
 	}
 	s.findings = s.course.Findings
@@ -125,12 +127,12 @@ func (s *storedSweeps) timeOf(hz float64) float64 {
 	return s.Layout.Sweep().TimeOf(max(s.Layout.Start, min(hz, s.Layout.SampleRate/2)))
 }
 
-func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Inspection, error) {
+func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error) {
 	s, err := openSweeps(ctx, f)
 	if err != nil {
 		return nil, err
 	}
-	m, in := &f.Manifest, &inspect.Inspection{Findings: verdict.Findings{}}
+	m, in := &f.Manifest, &record.Inspection{Findings: verdict.Findings{}}
 	if s.course != nil {
 		ears, err := f.Ears(1)
 		if err != nil {
@@ -138,7 +140,7 @@ func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Inspe
 		}
 		defer ears.Close()
 		speed := 360 / m.Turn.Revolution
-		if in, err = inspect.Levels(ctx, ears, inspect.LevelOptions{SampleRate: m.SampleRate, Usable: s.course.Usable, Period: s.Layout.Cycle, Speed: speed}); err != nil {
+		if in, err = take.JudgeLevels(ctx, ears, take.LevelOptions{SampleRate: m.SampleRate, Usable: s.course.Usable, Period: s.Layout.Cycle, Speed: speed}); err != nil {
 			return nil, err
 		}
 	}
@@ -149,11 +151,11 @@ func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Inspe
 			float64(s.places[i].Frame)/m.SampleRate))
 		return in, nil
 	}
-	var rounds []inspect.Round
+	var rounds []take.Round
 	for i, round := range s.rounds {
-		rounds = append(rounds, inspect.Round{Frame: s.places[i].Frame, Azimuth: s.azimuth(i, len(round)/2), Responses: round})
+		rounds = append(rounds, take.Round{Frame: s.places[i].Frame, Azimuth: s.azimuth(i, len(round)/2), Responses: round})
 	}
-	in.Rounds(rounds, m.Loudspeakers, m.SampleRate, m.Check)
+	take.JudgeRounds(in, rounds, m.Loudspeakers, m.SampleRate, m.Check)
 	return in, nil
 }
 

@@ -14,7 +14,8 @@ import (
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/freehead"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/monitor"
+	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
@@ -53,7 +54,7 @@ func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*Program
 	plan.NMSE = min(0, dsp.PowerDB(dsp.Power(-30)+dsp.Power(27-0.8*plan.PeakSNR)))
 	plan.Inaudible, plan.Disk = plan.NMSE < -26, diskBytes(p, plan.Sound, plan.Directions)
 	return &Programme{
-		Plan: plan, Source: source, Check: inspect.CheckOptions{Period: period, Amplitude: amplitude},
+		Plan: plan, Source: source, Check: precheck.Options{Period: period, Amplitude: amplitude},
 		Record: func(ctx context.Context, s *step.Stage) error { return recordTracked(ctx, s, source, len(period)) },
 	}, nil
 }
@@ -79,7 +80,7 @@ func recordTracked(ctx context.Context, s *step.Stage, source playback.Source, l
 	if err := s.StartRecording(); err != nil {
 		return err
 	}
-	if err := s.PlaySteadily(ctx, source, int64(p.Excitation.Taps), inspect.MonitorOptions{SampleRate: p.Rate(), Speed: headSpeed}); err != nil {
+	if err := s.PlaySteadily(ctx, source, int64(p.Excitation.Taps), monitor.Options{SampleRate: p.Rate(), Speed: headSpeed}); err != nil {
 		return err
 	}
 	s.OnPose = func(r pose.Rotation, joined bool) { coverage.Pass(r.Sees(loudspeaker), joined) }

@@ -16,8 +16,9 @@ import (
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/freehead"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/take"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )
 
@@ -63,7 +64,7 @@ func openTracked(f *sessiondir.Folder, masked []identify.Span) (*storedTracked, 
 	return s, nil
 }
 
-func (headTracked) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.Inspection, error) {
+func (headTracked) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error) {
 	m := &f.Manifest
 	if m.Tracker != nil {
 		m.Tracker.FoundLag = 0
@@ -73,7 +74,7 @@ func (headTracked) Inspect(ctx context.Context, f *sessiondir.Folder) (*inspect.
 		return nil, err
 	}
 	defer s.ears.Close()
-	in, err := inspect.Levels(ctx, s.ears, inspect.LevelOptions{SampleRate: m.SampleRate, Usable: s.Usable, Speed: headSpeed})
+	in, err := take.JudgeLevels(ctx, s.ears, take.LevelOptions{SampleRate: m.SampleRate, Usable: s.Usable, Speed: headSpeed})
 	if err != nil || in.Findings.Worst() == verdict.Failed {
 		return in, err
 	}

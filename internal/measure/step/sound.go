@@ -8,7 +8,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/monitor"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/playback"
 	"hrtfrig/verdict"
@@ -77,13 +77,13 @@ func (s *Stage) Play(ctx context.Context, source playback.Source, cue playback.C
 
 // PlaySteadily fades in an endless programme, notes it in the manifest, and waits until it has been
 // heard at its full level for settle frames. From then until FadeOut a monitor listens for faults.
-func (s *Stage) PlaySteadily(ctx context.Context, source playback.Source, settle int64, o inspect.MonitorOptions) error {
+func (s *Stage) PlaySteadily(ctx context.Context, source playback.Source, settle int64, o monitor.Options) error {
 	fade := s.FramesIn(s.Profile.Excitation.Fade)
 	latency, err := s.Play(ctx, source, playback.Cue{Fade: int(fade)})
 	if err != nil {
 		return err
 	}
-	s.listener.monitoring.Store(&monitoring{inspect.NewMonitor(o), latency})
+	s.listener.monitoring.Store(&monitoring{monitor.New(o), latency})
 	m := &s.Folder.Manifest
 	m.Latency, m.Steady.First = latency, max(0, latency+fade+settle)
 	m.LatencyFrame = min(0, int64(s.recording.FrameAt(s.Checked)))
@@ -133,7 +133,7 @@ func (s *Stage) StopRecording() error {
 
 // monitoring is a monitor and the frame from which it is fed.
 type monitoring struct {
-	monitor *inspect.Monitor
+	monitor *monitor.Monitor
 	first   int64
 }
 

@@ -14,8 +14,9 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/internal/device"
 	"hrtfrig/internal/dsp/pose"
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
@@ -34,8 +35,8 @@ type Stage struct {
 	Folder      *sessiondir.Folder
 	// Check is what the check found, and CheckOptions what it was told. CheckOptions.Arrival is
 	// the latest time from playing a sample until it is recorded at the centre of the head.
-	Check        *inspect.CheckResult
-	CheckOptions inspect.CheckOptions
+	Check        *record.Check
+	CheckOptions precheck.Options
 	// Checked is when that arrival was measured, by the stream's clock.
 	Checked time.Time
 	// Prompt asks the operator to do something and waits until it is done; nil if nobody is asked.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"hrtfrig/internal/judge/inspect"
+	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
 )
@@ -46,7 +46,7 @@ func (s *Stage) checkSide(ctx context.Context, angle float64) error {
 		return err
 	}
 	s.CheckOptions.TableAngle = angle
-	side, err := inspect.CheckSide(ctx, s.Bench.Stream, s.Profile, s.CheckOptions)
+	side, err := precheck.Side(ctx, s.Bench.Stream, s.Profile, s.CheckOptions)
 	if err != nil {
 		return err
 	}

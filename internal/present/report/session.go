@@ -12,6 +12,8 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/angles"
+	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
@@ -72,13 +74,13 @@ func (s Session) take() section {
 	for _, d := range disturbances {
 		part.Rows = append(part.Rows, row{Cells: []string{fmt.Sprintf("%.2f", d.Time), fmt.Sprintf("%.0f", d.Azimuth), fmt.Sprintf("%.0f", 1000*d.Duration), fmt.Sprintf("%+.0f", d.Level)}})
 	}
-	if course, err := s.Folder.Course(1); err == nil { // a take without a table has none
+	if course, err := angles.Fit(s.Folder, 1); err == nil { // a take without a table has none
 		part.Figures = append(part.Figures, speedFigure(course, disturbances))
 	}
 	return part
 }
 
-func speedFigure(course *sessiondir.Course, disturbances []identify.Disturbance) figure {
+func speedFigure(course *angles.Course, disturbances []identify.Disturbance) figure {
 	const steps, reach = 600, 0.05 // s
 	first, last := course.Track.Span()
 	speed := func(t float64) plotter.XY {
@@ -106,7 +108,7 @@ func (s Session) provenance() section {
 	part.fact("Origin", "%s by hrtfrig %s", m.Origin, m.Program)
 	part.fact("Simulated head", "%s", m.Head)
 	part.fact("Method", "%s; loudspeakers: %d; taps: %d; latency: %d samples", m.Method, len(m.Loudspeakers), m.Taps, m.Latency)
-	if c, err := s.Folder.Calibration(); err == nil && c != nil {
+	if c, err := references.Calibration(s.Folder); err == nil && c != nil {
 		part.fact("Calibration", "%s, fingerprint %s", c.Date.Format("2 January 2006, 15:04 MST"), c.Fingerprint)
 	}
 	if r := s.Identification; r != nil && r.Order > 0 {

@@ -1,7 +1,7 @@
-package sessiondir
+// Package angles turns the logs of a stored session into the azimuth at each frame.
+package angles
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"sort"
@@ -10,6 +10,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
 	"hrtfrig/verdict"
 )
@@ -42,10 +43,10 @@ func (c *Course) Azimuth(frame float64) float64 {
 	return turntable.SourceAzimuth(c.Track.At(frame/c.rate) + c.swayAt(frame/c.rate))
 }
 
-// Course fits a curve to the angle log of a part, counting from 1, and ties it to the index pulses.
-func (f *Folder) Course(part int) (*Course, error) {
-	path := f.File(PartName(AnglesFile, part))
-	readings, err := ReadAngles(path)
+// Fit fits a curve to the angle log of a part, counting from 1, and ties it to the index pulses.
+func Fit(f *sessiondir.Folder, part int) (*Course, error) {
+	path := f.File(sessiondir.PartName(sessiondir.AnglesFile, part))
+	readings, err := sessiondir.ReadAngles(path)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +54,7 @@ func (f *Folder) Course(part int) (*Course, error) {
 		readings[i].Degrees = turntable.SourceAzimuth(readings[i].Degrees) // which is its own inverse
 	}
 	m := &f.Manifest
-	pulses, indexed, err := f.indexPulses(part)
+	pulses, indexed, err := indexPulses(f, part)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +63,7 @@ func (f *Folder) Course(part int) (*Course, error) {
 	if manual {
 		readings, c.Findings, err = turntable.FreeRun{
 			Start: readings[0].Seconds, End: readings[len(readings)-1].Seconds,
-			Revolution: m.Turn.revolution(), Clockwise: m.Turn.To < m.Turn.From,
+			Revolution: revolution(m.Turn), Clockwise: m.Turn.To < m.Turn.From,
 			Indexed: indexed, Pulses: pulses, IndexAngle: m.Turn.IndexAngle,
 		}.Readings()
 	}
@@ -83,7 +84,7 @@ func (f *Folder) Course(part int) (*Course, error) {
 		c.Findings = append(c.Findings, findings...)
 	}
 	if c.Usable.First >= c.Usable.End {
-		return nil, ErrNoTurn
+		return nil, sessiondir.ErrNoTurn
 	}
 	if m.Tracker != nil {
 		return c, c.followHead(f)
@@ -91,21 +92,20 @@ func (f *Folder) Course(part int) (*Course, error) {
 	return c, nil
 }
 
-// ErrNoTurn means that a take holds no sound from a turning table.
-var ErrNoTurn = errors.New("the take ended before the turn began, so there is nothing to identify; measure again")
+func revolution(t *sessiondir.Turn) time.Duration {
+	return time.Duration(t.Revolution * float64(time.Second))
+}
 
-func (t *Turn) revolution() time.Duration { return time.Duration(t.Revolution * float64(time.Second)) }
-
-func (f *Folder) indexPulses(part int) (pulses []float64, indexed bool, err error) {
+func indexPulses(f *sessiondir.Folder, part int) (pulses []float64, indexed bool, err error) {
 	if f.Manifest.Turn == nil {
 		return nil, false, nil
 	}
-	index, err := f.SpareChannel(IndexChannel, part)
+	index, err := f.SpareChannel(sessiondir.IndexChannel, part)
 	if index == nil {
 		return nil, false, err
 	}
 	defer index.Close()
-	finder := turntable.NewPulseFinder(f.Manifest.SampleRate, f.Manifest.Turn.revolution())
+	finder := turntable.NewPulseFinder(f.Manifest.SampleRate, revolution(f.Manifest.Turn))
 	const block = 1 << 16
 	samples := make([]float32, block)
 	for first := int64(0); first < index.Frames(); first += block {
@@ -133,7 +133,7 @@ func usualInterval(readings []turntable.Reading) float64 {
 
 func (c *Course) frame(seconds float64) int64 { return int64(math.Round(seconds * c.rate)) }
 
-func (c *Course) findUsable(m *Manifest, readings []turntable.Reading) {
+func (c *Course) findUsable(m *sessiondir.Manifest, readings []turntable.Reading) {
 	first, last := c.Track.Span()
 	// A log ends up to one interval before its recording does, and the curve is good that far.
 	reach := min(usualInterval(readings), 1)
