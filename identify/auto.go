@@ -57,6 +57,7 @@ func identifyAuto(ctx context.Context, take Take, options Options) (*Result, err
 			return nil, err
 		}
 	}
+	report.Findings = append(report.Findings, holeFindings(t.coverage.holes, g)...)
 	report.Findings = append(report.Findings, disturbanceFindings(report.Disturbances)...)
 	return t.result(g, report)
 }

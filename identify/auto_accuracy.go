@@ -93,6 +93,9 @@ func (b *errorBudget) findings(a *Accuracy) verdict.Findings {
 	case a.Floor:
 		cure = "play more softly against distortion, or lengthen the slot against echoes"
 	}
+	if b.sampled.holed && a.Aliasing > a.Noise {
+		cure = "record the turn again, without a gap"
+	}
 	switch {
 	case a.NMSE > failedNMSE:
 		return verdict.Findings{finding.Inaccurate.At(verdict.Failed,

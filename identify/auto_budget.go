@@ -163,7 +163,10 @@ func (b *errorBudget) matchAliasing(measured float64) {
 type probeErrors struct{ signal, noise, floor, aliasing, erb, ild float64 }
 
 func (b *errorBudget) at(m, p int, bands []int, meanSignal float64) (e probeErrors) {
-	var ildVariance float64
+	var ildVariance, bridging float64
+	if b.sampled.bridging != nil {
+		bridging = b.sampled.bridging[p]
+	}
 	for _, slot := range b.slots[m] {
 		errors, total, cross := make([]float64, len(slot.noise)), 0.0, 0.0
 		for k, signal := range slot.signal[p] {
@@ -175,13 +178,12 @@ func (b *errorBudget) at(m, p int, bands []int, meanSignal float64) (e probeErro
 		e.signal += total
 		for _, k := range bands {
 			wrong := slot.noise[k] + aliasingInBands*(slot.floor[k]+slot.aliasing[k]*slot.detail[p])
+			wrong += bridging * float64(slot.signal[p][k])
 			e.erb += levelError(wrong/(float64(slot.signal[p][k])+wrong+math.SmallestNonzeroFloat32)) / float64(len(bands))
 		}
 		ildVariance += cross / (total*total + math.SmallestNonzeroFloat32)
 	}
-	if b.sampled.bridging != nil {
-		e.aliasing += b.sampled.bridging[p] * meanSignal
-	}
+	e.aliasing += bridging * meanSignal
 	e.ild = levelError(ildVariance)
 	return e
 }

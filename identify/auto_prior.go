@@ -26,6 +26,9 @@ const (
 	// leaves the shrinking to later, when the frequencies are told apart.
 	priorStrength = 0.1
 	priorRounds   = 3
+	// bridgingExcess is the true error in a gap over what the prior implies, since one spectrum of orders stands for
+	// all frequencies. Gaps of 7° to 24° in simulated turns of KEMAR gave 2 to 10.
+	bridgingExcess = 6
 )
 
 // sampling is what the way in which a series was sampled does to its error.
@@ -41,12 +44,16 @@ type sampling struct {
 	// beyondOrder is periodicTurn's.
 	beyondOrder float64
 	sector      *Sector // nil for the whole circle
+	holed       bool    // a gap was bridged
 }
 
 // solveWithPrior is plain least squares where the circle is sampled evenly. Across gaps it is
 // the likeliest series given the power found in each order.
 func (t *periodicTurn) solveWithPrior(ctx context.Context, s *series) (sampling, error) {
-	sampled := sampling{periods: 360 / t.coverage.step, periodTime: float64(t.period) / t.take.SampleRate, sector: t.coverage.sector, beyondOrder: t.beyondOrder}
+	sampled := sampling{
+		periods: 360 / t.coverage.step, periodTime: float64(t.period) / t.take.SampleRate,
+		sector: t.coverage.sector, beyondOrder: t.beyondOrder,
+	}
 	penalty := t.orderPenalty(t.order, 1e-6, 1e-4)
 	noise, leverage, err := t.solveAndPropagate(ctx, s, penalty)
 	if err != nil {
@@ -71,8 +78,9 @@ func (t *periodicTurn) solveWithPrior(ctx context.Context, s *series) (sampling,
 			return sampled, err
 		}
 	}
+	sampled.holed = len(t.coverage.holes) > 0
 	for _, l := range leverage {
-		sampled.bridging = append(sampled.bridging, assumedNoise*max(0, l-even))
+		sampled.bridging = append(sampled.bridging, bridgingExcess*assumedNoise*max(0, l-even))
 	}
 	return sampled, nil
 }

@@ -14,9 +14,9 @@ type GapError struct {
 func (e *GapError) Error() string {
 	names := make([]string, len(e.Gaps))
 	for i, gap := range e.Gaps {
-		names[i] = gap.String()
+		names[i] = fmt.Sprintf("%.0f° at azimuth %s", gap.width(), gap)
 	}
-	return fmt.Sprintf("the usable recording has a gap at azimuth %s, too wide to bridge: record the turn again, or ask for a partial result",
+	return fmt.Sprintf("the usable recording has a gap of %s, too wide to bridge: record the turn again, or ask for a partial result",
 		strings.Join(names, " and "))
 }
 

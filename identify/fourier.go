@@ -42,7 +42,7 @@ func newPeriodicTurn(take Take, shape excitationShape, options Options) (*period
 		fit:  fit{lattice: l, recording: take.Recording, sign: float32(shape.sign), sums: make([]blockSums, len(l.blocks))},
 		take: take, path: path,
 	}
-	if t.coverage, err = surveyCoverage(take, l, path, cmp.Or(options.Order, fewestOrders), options.Partial); err != nil {
+	if t.coverage, err = surveyCoverage(take, l, path, spans, cmp.Or(options.Order, fewestOrders), options.Partial); err != nil {
 		return nil, err
 	}
 	t.deconvolution = newDeconvolution(take.Excitation, shape, l.first-take.Latency)

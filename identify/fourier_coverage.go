@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"hrtfrig/internal/dsp/circle"
 )
 
 const (
@@ -11,10 +13,10 @@ const (
 	fewestOrders = 20
 	// wholeHeadOrder holds a head up to 20 kHz.
 	wholeHeadOrder = 40
-	// A gap between the azimuths that a phase sees is bridged if it spans at most bridgedGap
-	// degrees or bridgedSteps of the usual step.
-	bridgedGap   = 12.5
-	bridgedSteps = 2.2
+	// The two ends of a turn are joined if they lie at most joinedEnds degrees apart, or lostSteps of
+	// the usual step. No phase sees the whole of a step, so a hole looks up to lostSteps wider to it.
+	joinedEnds = 12.5
+	lostSteps  = 2.2
 	// usualShare of the circle lies in steps no wider than the usual one.
 	usualShare = 0.9
 	// leastSector is the degrees that a partial result needs.
@@ -28,6 +30,8 @@ type coverage struct {
 	step float64 // usual degrees between neighbouring samples of one phase
 	// sector is what a partial result holds; nil for the whole circle.
 	sector *Sector
+	// holes are the azimuths within the turn that no usable frame holds, and that are bridged.
+	holes []Sector
 }
 
 // highestOrder is the most that the samples determine.
@@ -36,7 +40,7 @@ func (c coverage) highestOrder() int {
 }
 
 // surveyCoverage refuses a take that does not cover the circle densely enough for an order.
-func surveyCoverage(take Take, l *lattice, path azimuthPath, order int, partial bool) (coverage, error) {
+func surveyCoverage(take Take, l *lattice, path azimuthPath, spans []Span, order int, partial bool) (coverage, error) {
 	low, high := path.extent(Span{First: l.first, End: l.end})
 	incomplete := &IncompleteTurnError{Sector{wrapDegrees(low), wrapDegrees(high)}, high - low}
 	if incomplete.Degrees < leastSector {
@@ -53,20 +57,44 @@ func surveyCoverage(take Take, l *lattice, path azimuthPath, order int, partial 
 		}
 		return c, &FastTurnError{360 / c.step, needed, turnForOrder(take.SampleRate, l.period, needed)}
 	}
-	widest := max(bridgedGap, bridgedSteps*c.step)
-	holes, sector := holesAmong(gaps, widest, c.step)
-	switch {
-	case holes == nil:
+	ends := max(joinedEnds, lostSteps*c.step)
+	closed := 360-incomplete.Degrees <= ends-2*c.step || !slices.ContainsFunc(gaps, func(g gap) bool { return g.width > ends })
+	c.holes = holesBetween(spans, path)
+	tooWide := slices.DeleteFunc(slices.Clone(c.holes), func(hole Sector) bool { return hole.width() <= circle.WidestHole })
+	// Holes that follow each other closely can leave a phase as blind as one wide hole does.
+	blind, _ := holesAmong(gaps, circle.WidestHole+lostSteps*c.step, c.step)
+	if closed && len(tooWide) == 0 && len(blind) == 0 {
 		return c, nil
+	}
+	_, sector := holesAmong(gaps, ends, c.step)
+	switch {
 	case partial && sector.width() >= leastSector:
-		c.sector = &Sector{wrapDegrees(sector.From + ragged), wrapDegrees(sector.To - ragged)}
+		c.sector, c.holes = &Sector{wrapDegrees(sector.From + ragged), wrapDegrees(sector.To - ragged)}, nil
 		return c, nil
 	case partial:
-		return c, fmt.Errorf("the usable recording covers no %d° without a gap, too little even for a partial result: record the turn again", leastSector)
-	case 360-incomplete.Degrees > widest-2*c.step:
+		return c, fmt.Errorf("the usable recording covers no %d° without a gap, too little even for a partial result: "+
+			"record the turn again", leastSector)
+	case !closed:
 		return c, incomplete
+	case len(tooWide) > 0:
+		return c, &GapError{tooWide}
 	}
-	return c, &GapError{holes}
+	return c, &GapError{blind}
+}
+
+// holesBetween are the azimuths that the table passed between the spans, and at no time within one.
+func holesBetween(spans []Span, path azimuthPath) (holes []Sector) {
+	var heard []circle.Arc
+	for _, span := range spans {
+		low, high := path.extent(span)
+		heard = append(heard, circle.Arc{From: low, Width: high - low})
+	}
+	low, high := path.extent(Span{First: spans[0].First, End: spans[len(spans)-1].End})
+	heard = append(heard, circle.Arc{From: high, Width: 360 - (high - low)})
+	for _, hole := range circle.Holes(heard) {
+		holes = append(holes, Sector{hole.From, wrapDegrees(hole.From + hole.Width)})
+	}
+	return holes
 }
 
 // turnForOrder is the seconds of the shortest even turn that bears an order, rounded up to a tenth.

@@ -95,7 +95,7 @@ func (in Snapshots) coverage(partial bool) (coverage, error) {
 		}
 	}
 	c := coverage{step: percentile95(steps)}
-	holes, sector := holesAmong(gaps, max(bridgedGap/2, 3.2*c.step), c.step)
+	holes, sector := holesAmong(gaps, max(joinedEnds/2, 3.2*c.step), c.step)
 	switch {
 	case holes == nil:
 	case partial && sector.width() >= leastSector:

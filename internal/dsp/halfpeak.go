@@ -18,7 +18,7 @@ const (
 var onsetPhases = sync.OnceValue(func() (phases [onsetUpsampling][2 * onsetHalfWidth]float64) {
 	for p := range phases {
 		for i := range phases[p] {
-			phases[p][i] = taperedSinc(float64(i+1-onsetHalfWidth)-float64(p)/onsetUpsampling, onsetHalfWidth, 6)
+			phases[p][i] = TaperedSinc(float64(i+1-onsetHalfWidth)-float64(p)/onsetUpsampling, onsetHalfWidth, 6)
 		}
 	}
 	return phases

@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// taperedSinc is the ideal interpolator at x samples from its centre, under a Kaiser window that
-// reaches half samples to either side.
-func taperedSinc(x, half, beta float64) float64 {
+// TaperedSinc is the ideal interpolator at x samples from its centre, under a Kaiser window that
+// reaches half samples to either side. A greater beta gives less ripple and a narrower flat band.
+func TaperedSinc(x, half, beta float64) float64 {
 	switch {
 	case x == 0:
 		return 1
@@ -57,7 +57,7 @@ func NewResponseResampler(taps int, from, to float64) *ResponseResampler {
 		first := min(max(0, int(math.Ceil(at-reach))), taps)
 		var row []float64
 		for i := first; i < taps && float64(i) <= at+reach; i++ {
-			row = append(row, step*bandwidth*taperedSinc((at-float64(i))*bandwidth, resampleHalfWidth, resampleBeta))
+			row = append(row, step*bandwidth*TaperedSinc((at-float64(i))*bandwidth, resampleHalfWidth, resampleBeta))
 		}
 		r.first, r.rows = append(r.first, first), append(r.rows, row)
 	}

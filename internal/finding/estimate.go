@@ -7,6 +7,9 @@ var (
 	Disturbance = estimating.define("disturbance", good,
 		"A passing sound, such as a cough, was given less weight.",
 		"None.")
+	GapBridged = estimating.define("gap-bridged", good,
+		"A stretch of the turn was lost, and its responses were filled in from either side. The estimated error includes that.",
+		"None, unless the result is also called inaccurate: then measure again.")
 	Inaccurate = estimating.define("inaccurate", doubtfulOrFailed,
 		"By its own estimate the result has audible errors.",
 		"The message names their largest source.")

@@ -2,6 +2,7 @@ package method
 
 import (
 	"context"
+	"errors"
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/judge/take"
@@ -19,5 +20,14 @@ func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (
 			stored.take.Loudspeakers[m].SlotShift = 0
 		}
 	}
-	return identify.Identify(ctx, take.Repair(f.Manifest.Inspection, stored.take), o.Options)
+	turn := take.Repair(f.Manifest.Inspection, stored.take)
+	result, err := identify.Identify(ctx, turn, o.Options)
+	if errors.As(err, new(*identify.GapError)) && !o.Partial {
+		// The rest of the circle is still worth a file, whose verdict says what it lacks.
+		o.Partial = true
+		if part, partErr := identify.Identify(ctx, turn, o.Options); partErr == nil {
+			return part, nil
+		}
+	}
+	return result, err
 }
