@@ -50,9 +50,10 @@ func (s *Stream) callback(in, out [][]float32, xrun bool) {
 		s.overflowed.Store(true)
 	}
 	s.frames.Store(end)
-	if playing := s.playing.Load(); playing != nil && s.failure.Load() == nil {
+	if playing := s.playing.Load(); playing != nil && !playing.Ended() && s.failure.Load() == nil {
 		playing.start.CompareAndSwap(notStarted, first)
 		playing.programme.Render(out)
+		playing.meter.add(out)
 	}
 }
 

@@ -14,6 +14,7 @@ const notStarted = -1
 // Playing is a programme that a stream has begun to play.
 type Playing struct {
 	programme *playback.Programme
+	meter     *meter
 	start     atomic.Int64 // the stream's frame at which it began
 	fade      atomic.Int64 // likewise, at which it was told to fade; 0 until then
 }
@@ -50,7 +51,7 @@ func (s *Stream) Play(ctx context.Context, source playback.Source, cue playback.
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	playing := &Playing{programme: programme}
+	playing := &Playing{programme: programme, meter: s.newMeter(source)}
 	playing.start.Store(notStarted)
 	s.playing.Store(playing)
 	if err := s.await(ctx, func() bool { return playing.start.Load() != notStarted }); err != nil {

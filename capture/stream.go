@@ -30,7 +30,7 @@ const (
 )
 
 // Stream plays and records through one device, so that both share a clock and one latency.
-// Mute and Err may be called from any goroutine, the other methods from one at a time.
+// Mute, Err and Played may be called from any goroutine, the other methods from one at a time.
 type Stream struct {
 	device  Device
 	profile *rig.Profile
@@ -44,6 +44,7 @@ type Stream struct {
 	frames     atomic.Int64
 	buffer     atomic.Int64
 	playing    atomic.Pointer[Playing]
+	played     meterLog
 	overflowed atomic.Bool
 	failure    atomic.Pointer[error]
 
