@@ -1,0 +1,212 @@
+package take
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"hrtfrig/identify"
+	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/judge/lens"
+	"hrtfrig/internal/judge/repair"
+	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/sessiondir/record"
+	"hrtfrig/verdict"
+)
+
+// plainDriftSeconds is more than turning moves the mean of both ears' arrivals, with the head 5 cm off the axis.
+const plainDriftSeconds = 0.5e-3
+
+// findBreaks surveys the recording, and the loopback if there is one, and repairs what it finds.
+func (j *judge) findBreaks(ctx context.Context) error {
+	suspects := j.options.Xruns
+	var wired []lens.Event
+	if j.options.Loopback != nil {
+		s, err := j.survey(ctx, j.loopback(), suspects)
+		if err != nil {
+			return err
+		}
+		if j.loopbackHeard = s.heard[0]; j.loopbackHeard {
+			wired, j.roughPPM = slices.DeleteFunc(s.events, func(e lens.Event) bool { return e.Kind != lens.Slipped }), s.ppm
+		}
+		for _, e := range wired {
+			suspects = append(slices.Clip(suspects), e.Damaged.First)
+		}
+	}
+	s, err := j.survey(ctx, j.recorded.Take, suspects)
+	if err != nil {
+		return err
+	}
+	if j.heard = s.heard; !j.loopbackHeard {
+		j.roughPPM = s.ppm
+	}
+	// A cough may hide a slip from the ears, but not from the loopback.
+	for _, e := range wired {
+		near := func(heard lens.Event) bool { return e.Near(heard, 2*s.reach) }
+		if !slices.ContainsFunc(s.events, func(heard lens.Event) bool { return near(heard) && heard.Kind == lens.Slipped }) {
+			e.Damaged.End += int64(len(j.recorded.Loudspeakers)*j.recorded.Taps + gauge.FramesIn(0.02, j.recorded.SampleRate))
+			s.events = append(slices.DeleteFunc(s.events, near), e)
+		}
+	}
+	slices.SortFunc(s.events, func(a, b lens.Event) int { return cmp.Compare(a.Damaged.First, b.Damaged.First) })
+	j.judgeBreaks(s.events, s.reach)
+	return nil
+}
+
+// loopback is the take with the loopback in both ears.
+func (j *judge) loopback() identify.Take {
+	take := j.recorded.Take
+	take.Recording, take.Loudspeakers = doubled{repair.Finite{Recording: j.options.Loopback}}, take.Loudspeakers[:1]
+	// The cable is earlier than the sound by its flight.
+	if c := j.options.Check; c != nil && c.RoundTrip != nil {
+		take.Latency -= int64(math.Round(c.Arrival - *c.RoundTrip))
+	}
+	if cycle, _ := j.recorded.Repeat(); cycle > 0 {
+		take.Loudspeakers = j.recorded.Loudspeakers
+	}
+	return take
+}
+
+// doubled has its left channel on both sides.
+type doubled struct{ identify.Recording }
+
+func (d doubled) ReadAt(left, right []float32, first int64) error {
+	err := d.Recording.ReadAt(left, right, first)
+	copy(right, left)
+	return err
+}
+
+// surveyed is what one pass over a recording found.
+type surveyed struct {
+	ppm    float64
+	heard  [2]bool
+	events []lens.Event
+	reach  int64
+}
+
+// survey looks for breaks. It first takes out any plain drift, which would blur them.
+func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64) (s surveyed, err error) {
+	if j.NonFinite {
+		take.Recording = repair.Finite{Recording: take.Recording}
+	}
+	t, err := newTurn(take)
+	if err != nil {
+		return s, err
+	}
+	l := t.Lens(ctx)
+	s.ppm, s.heard = l.Survey()
+	by := record.Resampling{Anchor: j.options.LatencyFrame}
+	if math.Abs(s.ppm)*1e-6*t.Seconds(stretch.Length(t.Usable)) > plainDriftSeconds && math.Abs(s.ppm) < 10*gauge.GreatestDrift {
+		by.PPM = s.ppm
+		if t, err = newTurn(repair.Roughly(&record.Inspection{Resampling: &by}, take)); err != nil {
+			return s, err
+		}
+		l = t.Lens(ctx)
+		rest, heard := l.Survey()
+		s.ppm, s.heard = s.ppm+rest, heard
+	}
+	if s.reach = l.Reach(); s.heard == [2]bool{} {
+		return surveyed{}, l.Err()
+	}
+	var resampledSuspects []int64
+	for _, frame := range suspects {
+		resampledSuspects = append(resampledSuspects, repair.ResampledAt(by, frame))
+	}
+	recordedAt := func(frame int64) int64 { return int64(math.Round(repair.RecordedAt(by, float64(frame)))) }
+	for _, e := range l.Breaks(resampledSuspects) {
+		e.Damaged = identify.Span{First: recordedAt(e.Damaged.First), End: recordedAt(e.Damaged.End)}
+		e.Shift = int64(math.Round(float64(e.Shift) * (1 + 1e-6*by.PPM)))
+		s.events = append(s.events, e)
+	}
+	return s, l.Err()
+}
+
+func (j *judge) judgeBreaks(events []lens.Event, reach int64) {
+	t := j.recorded
+	known := slices.Clone(j.Masked) // what the levels have explained
+	var repairs []string
+	var widest, total float64
+	var unexplained [3][]lens.Event // for each ear, then for both
+	for _, e := range events {
+		margin := identify.Span{First: e.Damaged.First - 3*reach, End: e.Damaged.End + 3*reach}
+		inside := stretch.Overlap(margin, t.Usable) == margin
+		switch {
+		case e.Damaged.First >= t.Usable.End:
+		case e.Kind == lens.Slipped:
+			slip := record.Slip{Frame: e.Damaged.End, Shift: e.Shift, Unlogged: e.Unlogged && j.options.Imported}
+			j.Slips, j.Masked = append(j.Slips, slip), append(j.Masked, e.Damaged)
+			hole := t.Width(identify.Span{First: e.Damaged.First, End: e.Damaged.End + e.Shift})
+			widest, total = max(widest, hole), total+hole
+			repairs = append(repairs, describeSlip(e, t.Seconds(e.Damaged.First)))
+		case stretch.Touches(margin, known) || stretch.Length(stretch.Overlap(e.Damaged, t.Usable)) == 0:
+		case e.Kind == lens.Glitched:
+			j.Masked = append(j.Masked, e.Damaged)
+			widest, total = max(widest, t.Width(e.Damaged)), total+t.Width(e.Damaged)
+			repairs = append(repairs, fmt.Sprintf("about %d wrong at %.2f s", stretch.Length(e.Damaged), t.Seconds(e.Damaged.First)))
+		case e.Kind == lens.Lost:
+			j.Masked = append(j.Masked, e.Damaged)
+			j.add(stretch.HoleLevel(t.Width(e.Damaged)), finding.Dropout,
+				"From %.1f s on the recording is out of step with the excitation, and cannot be realigned; %.0f° of the turn are "+
+					"lost. Close other programs, or raise the audio buffer.", t.Seconds(e.Damaged.First), t.Width(e.Damaged))
+		case e.Kind == lens.EarChanged && inside:
+			unexplained[e.Ear] = append(unexplained[e.Ear], e)
+		case e.Kind == lens.Jumped && inside:
+			unexplained[2] = append(unexplained[2], e)
+		}
+	}
+	if len(repairs) > 0 {
+		const named = 4
+		if len(repairs) > named {
+			repairs = append(repairs[:named], fmt.Sprintf("and %d more places", len(repairs)-named))
+		}
+		level, outcome := max(stretch.HoleLevel(widest), stretch.HoleLevel(total/4)), "The take is realigned and the damage left out"
+		if level > verdict.Good {
+			outcome = fmt.Sprintf("That costs %.0f° of the turn, and %.0f° in one place", total, widest)
+		}
+		j.add(level, finding.Dropout,
+			"The stream broke (samples: %s). %s. Close other programs, or raise the audio buffer.", strings.Join(repairs, ", "), outcome)
+	}
+	j.judgeChanges(unexplained)
+	j.noteXruns(events, reach)
+}
+
+func describeSlip(e lens.Event, seconds float64) string {
+	if e.Shift < 0 {
+		return fmt.Sprintf("%d too many at %.2f s", -e.Shift, seconds)
+	}
+	return fmt.Sprintf("%d lost at %.2f s", e.Shift, seconds)
+}
+
+// judgeChanges reports sudden changes that no shift undoes: those of each ear, then those of both.
+func (j *judge) judgeChanges(changes [3][]lens.Event) {
+	t := j.recorded
+	for ear, name := range gauge.EarNames {
+		if len(changes[ear]) > 0 {
+			j.add(verdict.Doubtful, finding.MicrophoneMoved,
+				"What the %s microphone hears changes abruptly at %.1f s, while the other's does not. "+
+					"Check that it still sits in the ear.", name, t.Seconds(changes[ear][0].Damaged.First))
+		}
+	}
+	if both := changes[2]; len(both) > 0 {
+		j.add(verdict.Doubtful, finding.SuddenChange,
+			"What both ears hear changes abruptly at %.1f s, and no realignment undoes it. "+
+				"The person or the table jerked, or the stream broke several times in a row.", t.Seconds(both[0].Damaged.First))
+	}
+}
+
+func (j *judge) noteXruns(events []lens.Event, reach int64) {
+	harmless := 0
+	for _, frame := range j.options.Xruns {
+		flag := lens.Event{Damaged: identify.Span{First: frame, End: frame}}
+		if !slices.ContainsFunc(events, func(e lens.Event) bool { return e.Near(flag, reach+int64(j.recorded.SampleRate)) }) {
+			harmless++
+		}
+	}
+	if harmless > 0 {
+		j.add(verdict.Good, finding.XrunFlagged, "The driver flagged %d late buffers at which the recording shows no loss.", harmless)
+	}
+}

@@ -1,0 +1,71 @@
+package take
+
+import (
+	"math"
+
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
+	"hrtfrig/verdict"
+)
+
+// judgeStall looks for glimpses that stay the same while the log goes on, and reports whether it found any.
+func (j *judge) judgeStall(t *turn, sights []glimpse, head bool) bool {
+	if from, degrees := stillest(sights, head, t.Loudspeakers[0].AzimuthOffset); degrees > 0 {
+		j.add(verdict.Failed, finding.TableStalled,
+			"From about %.1f s on the ears hear no motion, while the angle log goes on by %.0f°. The table stalled or slipped: "+
+				"check its drive, its load, and that no cable holds it.", t.Seconds(sights[from].frame), degrees)
+		return true
+	}
+	if !mostlyStill(sights) {
+		return false
+	}
+	// Other software's test signal may well be the same at every angle.
+	level := verdict.Failed
+	if j.options.Imported && !head {
+		level = verdict.Doubtful
+	}
+	j.add(level, finding.TableStalled,
+		"The ears hear the same at most angles of the log, so the head cannot have turned as logged. "+
+			"Check that the table turns, and that the microphones are on it.")
+	return true
+}
+
+// stillest is the longest run of glimpses that hardly change, and the logged angle that it covers;
+// 0 if none is long enough. What is not a head may rest a while at its extremes.
+func stillest(sights []glimpse, head bool, azimuthOffset float64) (from int, degrees float64) {
+	changes := make([]float64, len(sights)-1)
+	for i := range changes {
+		changes[i] = sights[i].distance(&sights[i+1])
+	}
+	const leastMotion = 1e-4
+	moving := dsp.Quantile(changes, 0.85)
+	first := 0
+	for i, change := range changes {
+		share, least := 0.003, 12.0*courseStep
+		if head {
+			// A head that is alike in front and behind stands still for a moment when the source passes an ear.
+			ahead := math.Pow(math.Cos((sights[i].azimuth+azimuthOffset)*math.Pi/180), 2)
+			if share, least = max(share, 0.06*ahead), 1.5*courseStep; ahead < 0.15 {
+				least = 4.5 * courseStep
+			}
+		}
+		if !(change < share*moving) || moving < leastMotion {
+			first = i + 1
+		} else if angle := math.Abs(sights[i+1].azimuth - sights[first].azimuth); angle > max(least, degrees) {
+			from, degrees = first, angle
+		}
+	}
+	return from, degrees
+}
+
+// mostlyStill reports whether glimpses far apart usually differ no more than near ones, which
+// leaves only noise to differ.
+func mostlyStill(sights []glimpse) bool {
+	const near, rounding = 2, 1e-9
+	far := min(9, len(sights)/2)
+	var nears, fars []float64
+	for i := range len(sights) - far {
+		nears, fars = append(nears, sights[i].distance(&sights[i+near])), append(fars, sights[i].distance(&sights[i+far]))
+	}
+	return dsp.Median(fars) < 1.15*dsp.Median(nears)+rounding && dsp.Median(fars) < 0.5
+}
