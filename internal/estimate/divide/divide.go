@@ -1,0 +1,204 @@
+// Package divide takes loudspeaker, microphone and room out of a response. It cuts the ear's response and the
+// reference with one window, chosen from the reference, and only then divides: a room's tail is heard through the
+// head and is not the reference's, so no division could undo it. docs/methods/finishing.md has more. It does no I/O.
+package divide
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
+)
+
+// Options describe the slots, and what is wanted of the division.
+type Options struct {
+	SampleRate float64 // Hz
+	// Taps is the length of a slot.
+	Taps int
+	// Longest is the latest that a window may close, in seconds from the arrival. 0 keeps the whole slot, echoes and all.
+	Longest float64
+	// Delay is when the sound passes the centre of the head in a divided response, in seconds.
+	Delay float64
+	// MaxBoost is the most by which a frequency that the reference lacks is lifted, in dB.
+	MaxBoost float64
+
+	// Noise, if known, is the energy in a second of the slots over that of the direct sound. It shortens the windows.
+	Noise float64
+	// Late, unless nil, is the seconds by which the ears heard each loudspeaker later than its reference did.
+	Late []float64
+}
+
+// DelayTaps is Delay in samples, which leaves at least three quarters of a slot to the response.
+func (o Options) DelayTaps() int { return min(int(math.Round(o.Delay*o.SampleRate)), o.Taps/4) }
+
+// Windows chooses each loudspeaker's window. The references have the time origin of the slots.
+func Windows(references []hrir.Pair, o Options) []Window {
+	windows, slot := make([]Window, len(references)), float64(o.Taps)/o.SampleRate
+	for m, pair := range references {
+		arrival := (Arrival(pair[hrir.Left], o.SampleRate) + Arrival(pair[hrir.Right], o.SampleRate)) / 2
+		ends := slot - arrival - o.late(m)
+		if o.Longest == 0 {
+			windows[m] = Window{Arrival: arrival, Opens: -arrival - max(0, o.late(m)), Fades: ends, Closes: ends}
+			continue
+		}
+		decay := DecayOf(pair[hrir.Left], arrival, o.SampleRate)
+		for i, energy := range DecayOf(pair[hrir.Right], arrival, o.SampleRate) {
+			if i < len(decay) {
+				decay[i] = (decay[i] + energy) / 2
+			}
+		}
+		windows[m] = Choose(decay, max(o.Noise, decay.leakage(ends, slot)), max(cell, min(o.Longest, ends)))
+		windows[m].Arrival = arrival
+	}
+	return windows
+}
+
+func (o Options) late(m int) float64 {
+	if o.Late == nil {
+		return 0
+	}
+	return o.Late[m]
+}
+
+// Division is the window and the inverse of each loudspeaker and microphone. It is linear and the same for every
+// azimuth, so it may come before or after any estimate across directions. It is safe for concurrent use.
+type Division struct {
+	// Windows has one for each reference, in their order.
+	Windows []Window
+
+	options  Options
+	n        int
+	gains    [][]float64
+	inverses [][2][]complex128
+}
+
+// New prepares for references that have the time origin of the slots.
+func New(references []hrir.Pair, o Options) (*Division, error) {
+	d := &Division{Windows: Windows(references, o), options: o}
+	for m, w := range d.Windows {
+		// The division moves the window's end from the arrival to the common delay.
+		const ringing = 0.25e-3 // s
+		span := max(o.DelayTaps()+int((o.late(m)+w.Closes+ringing)*o.SampleRate), int((w.Closes-w.Opens)*o.SampleRate)+1)
+		d.n = max(d.n, dsp.FastLength(span))
+	}
+	fft := dsp.NewFFT(d.n)
+	for m, pair := range references {
+		var inverses [2][]complex128
+		for ear, reference := range pair {
+			cut := make([]float64, d.n)
+			fold(cut, reference, d.Windows[m].gains(o.SampleRate, len(reference)))
+			if inverses[ear] = invert(fft.Forward(nil, cut), o); inverses[ear] == nil {
+				return nil, &SilentError{Loudspeaker: m}
+			}
+		}
+		heard := d.Windows[m]
+		heard.Arrival += o.late(m)
+		d.gains, d.inverses = append(d.gains, heard.gains(o.SampleRate, o.Taps)), append(d.inverses, inverses)
+	}
+	return d, nil
+}
+
+// SilentError names a reference, counted from 0, that cannot be divided out.
+type SilentError struct{ Loudspeaker int }
+
+func (e *SilentError) Error() string {
+	return fmt.Sprintf("the reference of loudspeaker %d is silent, so it cannot be divided out; calibrate again, or finish with --divide=false",
+		e.Loudspeaker+1)
+}
+
+// invert is exact where the reference is within MaxBoost of its level, and fades out beyond. It works in place, and
+// gives nil for a silent reference.
+func invert(bins []complex128, o Options) []complex128 {
+	const lowest, highest = 500, 8000 // Hz, between which any loudspeaker has its level
+	n := 2 * (len(bins) - 1)
+	bin := func(hz float64) int { return min(n/2, int(hz/o.SampleRate*float64(n))) }
+	var middle []float64
+	for _, r := range bins[bin(lowest) : bin(min(highest, 0.4*o.SampleRate))+1] {
+		middle = append(middle, dsp.BinPower(r))
+	}
+	floor := dsp.Median(middle) * dsp.Power(-o.MaxBoost)
+	if !(floor > 0) {
+		return nil
+	}
+	for k, r := range bins {
+		p := dsp.BinPower(r) / floor
+		bins[k] = cmplx.Conj(r) * cmplx.Rect(1/(floor*math.Sqrt(math.Sqrt(1+p*p*p*p))), -2*math.Pi*float64(k*o.DelayTaps())/float64(n))
+	}
+	return bins
+}
+
+// fold windows x and wraps it round dst, which is at least as long as the open part of the window.
+func fold(dst, x, gains []float64) {
+	clear(dst)
+	for first := 0; first < len(gains); first += len(dst) {
+		part := gains[first:min(len(gains), first+len(dst))]
+		for k, gain := range part {
+			dst[k] += gain * x[first+k]
+		}
+	}
+}
+
+// Len is the length of a divided response: even, quick to transform, and no longer than the longest window needs.
+// Bin k of a spectrum lies at k·SampleRate/Len.
+func (d *Division) Len() int { return d.n }
+
+// Delay is the tap of a divided response at which the sound passes the centre of the head.
+func (d *Division) Delay() int { return d.options.DelayTaps() }
+
+// Gains is loudspeaker m's window from the slot's first tap to the last that it keeps. It must not be changed.
+func (d *Division) Gains(m int) []float64 { return d.gains[m] }
+
+// Inverse is what the Len/2+1 bins of a windowed slot are multiplied by. It must not be changed.
+func (d *Division) Inverse(m, ear int) []complex128 { return d.inverses[m][ear] }
+
+// Attribute marks a set as divided. Its value says how.
+const Attribute = "Divided"
+
+// Mark says of a set that its responses, Len taps long, are divided already, so that finishing goes on from there.
+func (d *Division) Mark(set *hrir.Set) {
+	closes := make([]float64, len(d.Windows))
+	for m, w := range d.Windows {
+		closes[m] = 1000 * w.Closes
+	}
+	text := fmt.Sprintf("divided by the references, boosting at most %g dB, with a common delay of %d samples", d.options.MaxBoost, d.Delay())
+	if d.options.Longest > 0 {
+		text = fmt.Sprintf("windowed, like the references, from %.1f ms before the arrival to between %.1f and %.1f ms after it; %s",
+			-1000*opensFrom, slices.Min(closes), slices.Max(closes), text)
+	}
+	if set.Attributes == nil {
+		set.Attributes = map[string]string{}
+	}
+	set.Attributes[Attribute] = text
+}
+
+// Divider applies a Division. It holds scratch space: use one per goroutine.
+type Divider struct {
+	*Division
+	fft  *dsp.FFT
+	time []float64
+	bins []complex128
+}
+
+// NewDivider costs only its scratch space.
+func (d *Division) NewDivider() *Divider {
+	return &Divider{Division: d, fft: dsp.NewFFT(d.n), time: make([]float64, d.n), bins: make([]complex128, d.n/2+1)}
+}
+
+// Spectrum windows and divides what an ear heard of loudspeaker m, at the cost of one transform, and returns the
+// Len/2+1 bins. It reads the first len(Gains(m)) taps of the slot. dst may be nil.
+func (v *Divider) Spectrum(dst []complex128, slot []float64, m, ear int) []complex128 {
+	fold(v.time, slot, v.gains[m])
+	dst = v.fft.Forward(dst, v.time)
+	for k, inverse := range v.inverses[m][ear] {
+		dst[k] *= inverse
+	}
+	return dst
+}
+
+// Response is Spectrum as Len taps. dst may be nil.
+func (v *Divider) Response(dst, slot []float64, m, ear int) []float64 {
+	return v.fft.Inverse(dst, v.Spectrum(v.bins, slot, m, ear))
+}
