@@ -104,7 +104,7 @@ func withoutSpikes(readings []Reading) []Reading {
 		if deviations[i] = math.Abs(centre); speed != 0 {
 			moving = append(moving, deviations[i])
 		}
-		if deviations[i] > leastSpike && !between(readings, i) {
+		if deviations[i] > leastSpike && !between(readings, i) && !(offBend(readings, i) <= leastSpike) {
 			for j := range offsets {
 				offsets[j] = math.Abs(offsets[j] - centre)
 			}
@@ -126,6 +126,26 @@ func withoutSpikes(readings []Reading) []Reading {
 func between(r []Reading, i int) bool {
 	return i > 0 && i+1 < len(r) && (r[i].Degrees-r[i-1].Degrees)*(r[i+1].Degrees-r[i].Degrees) >= 0 &&
 		r[i].Degrees != r[i-1].Degrees && r[i].Degrees != r[i+1].Degrees
+}
+
+// offBend is how far a reading lies from the cubic through its two neighbours on either side, which
+// follows the table round a reversal. It is not finite where there is no such curve.
+func offBend(r []Reading, i int) float64 {
+	if i < 2 || i+2 >= len(r) {
+		return math.Inf(1)
+	}
+	neighbours := [...]Reading{r[i-2], r[i-1], r[i+1], r[i+2]}
+	var miss float64
+	for j, a := range neighbours {
+		term := a.Degrees - r[i].Degrees
+		for k, b := range neighbours {
+			if k != j {
+				term *= (r[i].Seconds - b.Seconds) / (a.Seconds - b.Seconds)
+			}
+		}
+		miss += term
+	}
+	return math.Abs(miss)
 }
 
 // maxPoints bounds the work of a fit: denser logs are averaged down to about this many.
