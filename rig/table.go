@@ -16,6 +16,7 @@ type Table struct {
 	Direction  string        `key:"direction" default:"counter-clockwise" oneof:"counter-clockwise clockwise" doc:"Sense of the turn, seen from above."`
 	PreRoll    time.Duration `key:"pre_roll" default:"500ms" min:"0s" max:"30s" doc:"Time at full speed before and after the turn proper."`
 	IndexAngle Degrees       `key:"index_angle" default:"0" min:"-360" max:"360" doc:"The table's angle at the centre of the index pulse."`
+	WayBack    bool          `key:"way_back" default:"true" doc:"Keep measuring while the table turns back; false lets it return in silence. For the method sequence, on a table with a link."`
 
 	Reversed     bool          `key:"reversed" default:"false" doc:"Set if the controller counts up when the table turns clockwise, seen from above."`
 	Homing       bool          `key:"homing" default:"false" doc:"grbl, tic, zaber: set if the table has a home switch, which then defines its zero."`

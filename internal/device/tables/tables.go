@@ -24,10 +24,11 @@ func Request(p *rig.Profile) turntable.TurnRequest {
 // Plan lays out a turn of the profile's table without a device. A controller's own settings may still
 // change its run-up, or forbid it.
 func Plan(p *rig.Profile, r turntable.TurnRequest) (turntable.Turn, error) {
-	return turntable.PlanTurn(Capabilities(p), limits(p), r)
+	return turntable.PlanTurn(Capabilities(p), Limits(p), r)
 }
 
-func limits(p *rig.Profile) turntable.Limits {
+// Limits are the profile's.
+func Limits(p *rig.Profile) turntable.Limits {
 	return turntable.Limits{Speed: float64(p.Limits.Speed), Acceleration: float64(p.Limits.Acceleration), Travel: float64(p.Limits.Travel)}
 }
 
@@ -51,7 +52,7 @@ func Open(ctx context.Context, p *rig.Profile) (*turntable.Drive, error) {
 	}
 	open, closed := context.WithCancel(context.Background())
 	drive, err := turntable.NewDrive(ctx, owned{table, p.Table.PollInterval, closed},
-		turntable.Options{Limits: limits(p), Reversed: p.Table.Reversed, Memory: memoryOf(p)})
+		turntable.Options{Limits: Limits(p), Reversed: p.Table.Reversed, Memory: memoryOf(p)})
 	if err == nil {
 		go obeyStops(open, stops, drive)
 	}
@@ -72,7 +73,7 @@ func Simulate(p *rig.Profile, clock turntable.Clock) (*turntable.Drive, *simtabl
 		Speed:        360 / p.Table.Revolution.Seconds(),
 		Seed:         uint64(p.Simulation.Seed),
 	})
-	drive, err := turntable.NewDrive(context.Background(), table, turntable.Options{Limits: limits(p), Clock: clock})
+	drive, err := turntable.NewDrive(context.Background(), table, turntable.Options{Limits: Limits(p), Clock: clock})
 	if err != nil {
 		panic(fmt.Sprint("tables: ", err))
 	}
