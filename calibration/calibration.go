@@ -25,7 +25,7 @@ type Calibration struct {
 	// Fingerprint is a digest of Setup.
 	Fingerprint string   `json:"fingerprint"`
 	Stimulus    Stimulus `json:"stimulus"`
-	// Taps is the slot length that the profile had.
+	// Taps is the slot length that the profile had, or the recommended one where that was auto.
 	Taps int `json:"taps"`
 	// Latency is that of the calibration's own stream; the next stream's will differ.
 	Latency float64 `json:"latency_samples"`
@@ -38,7 +38,10 @@ type Calibration struct {
 	// Offset is where the delays put the microphones; nil if the arc is too small to tell.
 	Offset *Offset `json:"offset,omitempty"`
 	// Frequencies are the centres of the sixth-octave bands of every Loudspeaker's Response.
-	Frequencies    []float64      `json:"frequencies_hz"`
+	Frequencies []float64 `json:"frequencies_hz"`
+	// Noise is the noisier microphone's level in each of those bands, against white noise whose RMS is full
+	// scale, and less its correction. Early calibrations have none.
+	Noise          []float64      `json:"noise_db,omitempty"`
 	Loudspeakers   []Loudspeaker  `json:"loudspeakers"`
 	Recommendation Recommendation `json:"recommendation"`
 	// Previous is the date of the calibration that drift is measured from; zero if there was none.
@@ -154,7 +157,7 @@ type Reference struct {
 
 // Recommendation is how the rig should be run.
 type Recommendation struct {
-	// Taps is the shortest slot whose leakage is within tolerance.
+	// Taps is the slot of the shortest session that is forecast inaudible, its leakage being within tolerance.
 	Taps int `json:"taps"`
 	// Leakage is given for a range of slot lengths, in rising order.
 	Leakage []Leakage `json:"leakage"`
@@ -168,11 +171,12 @@ type Recommendation struct {
 	RevolutionReason string `json:"revolution_reason"`
 }
 
-// Leakage is the share of the worst loudspeaker's response that outlasts a slot.
+// Leakage is what the loudspeakers' echoes leave in each other's finished responses with one slot length,
+// against the direct sound.
 type Leakage struct {
 	Taps        int     `json:"taps"`
 	Level       float64 `json:"level_db"`
-	Loudspeaker int     `json:"loudspeaker"` // from 1
+	Loudspeaker int     `json:"loudspeaker"` // the worst, from 1
 }
 
 // alive lists the loudspeakers that were heard.

@@ -49,6 +49,10 @@ func (c *Calibration) describe(p *rig.Profile, s *sounder, corrections [2]correc
 			s.hearings[m][silent] = &stand
 		}
 	}
+	for b, hz := range c.Frequencies {
+		level := func(ear int) float64 { return dsp.PowerDB(s.noise[ear].density[b]) - corrections[ear].At(hz) }
+		c.Noise = append(c.Noise, math.Round(10*max(level(0), level(1), dsp.FloorDB))/10)
+	}
 	c.Loopback = !math.IsNaN(s.loopback)
 	if c.Loopback {
 		c.Latency = s.loopback

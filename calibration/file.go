@@ -1,22 +1,26 @@
 package calibration
 
 import (
+	"bytes"
 	"encoding/base64"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"slices"
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/file/textfile"
 )
 
-// maxFileBytes is far beyond any real calibration, and stops a wrong file from filling the memory.
-const maxFileBytes = 512 << 20
+// These are far beyond any real calibration, and stop a wrong file from filling the memory.
+const (
+	maxFileBytes = 512 << 20
+	// maxValues is ten times the numbers and objects of 512 loudspeakers. In memory each takes many times its text.
+	maxValues = 600_000
+)
 
 // Waveform is an impulse response. In JSON it is base64 of little-endian float32.
 type Waveform []float32
@@ -52,14 +56,12 @@ func (c *Calibration) Save(file string) error {
 
 // Load reads and checks a file that Save wrote.
 func Load(file string) (*Calibration, error) {
-	f, err := os.Open(file)
+	text, err := textfile.Read(file, maxFileBytes)
 	if err != nil {
 		return nil, fmt.Errorf("reading the calibration: %w", err)
 	}
-	defer func() { _ = f.Close() }()
-	text, err := io.ReadAll(io.LimitReader(f, maxFileBytes))
-	if err != nil {
-		return nil, fmt.Errorf("reading the calibration: %w", err)
+	if bytes.Count(text, []byte(",")) > maxValues {
+		return nil, fmt.Errorf("%s holds more than the limit of %d values; check that it is the right file", file, maxValues)
 	}
 	var head struct {
 		Format int `json:"format"`
@@ -95,9 +97,11 @@ func (c *Calibration) validate() error {
 		return fmt.Errorf("its slot has %d taps", c.Taps)
 	case !slices.EqualFunc(c.Frequencies, bandCentres(c.Setup.SampleRate), func(a, b float64) bool { return math.Abs(a-b) < 1 }):
 		return errors.New("its frequencies are not the sixth-octave bands")
+	case c.Noise != nil && (len(c.Noise) != len(c.Frequencies) || slices.ContainsFunc(c.Noise, impossibleLevel)):
+		return errors.New("its noise has other bands than its responses, or impossible levels")
 	}
 	for ear, microphone := range c.Microphones {
-		if microphone.FullScale != 0 && !within(microphone.FullScale, 40, 220) || !within(microphone.Level, dsp.FloorDB, 200) {
+		if microphone.FullScale != 0 && !within(microphone.FullScale, 40, 220) || impossibleLevel(microphone.Level) {
 			return fmt.Errorf("the %s microphone's levels are impossible", earNames[ear])
 		}
 	}
@@ -114,7 +118,7 @@ func (c *Calibration) validateLoudspeaker(l *Loudspeaker) error {
 	switch {
 	case len(l.Response) != len(c.Frequencies):
 		return fmt.Errorf("its response has %d of %d bands", len(l.Response), len(c.Frequencies))
-	case slices.ContainsFunc(l.Response, func(level float64) bool { return !within(level, dsp.FloorDB, 200) }):
+	case slices.ContainsFunc(l.Response, impossibleLevel):
 		return errors.New("its response has impossible levels")
 	case !within(l.Trim, -100, 12):
 		return fmt.Errorf("its trim is %g dB", l.Trim)
@@ -141,6 +145,8 @@ func (c *Calibration) validateLoudspeaker(l *Loudspeaker) error {
 	}
 	return nil
 }
+
+func impossibleLevel(dB float64) bool { return !within(dB, dsp.FloorDB, 200) }
 
 // within is false for NaN too.
 func within(v, low, high float64) bool { return v >= low && v <= high }

@@ -4,12 +4,17 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
 )
 
 // heardCrest is the least peak over RMS noise of a response that counts as heard.
 const heardCrest = 8
+
+// hannPower is the mean square of a raised cosine.
+const hannPower = 0.375
 
 const burstTaps = 256
 
@@ -21,14 +26,20 @@ type noise struct {
 	// trebleBurst is the greatest treblePower of any burstTaps.
 	trebleBurst float64
 	scatters    map[int]float64
+	// density is the recording's own power in each band, against white noise of RMS 1.
+	density []float64
 }
 
-func newNoise(response sweep.Response, rate float64) *noise {
+func newNoise(recording []float32, response sweep.Response, rate float64) *noise {
 	n, treble, burst := float64(len(response)), highPassed(response, rate), 0.0
 	for block := range slices.Chunk(treble, burstTaps) {
 		burst = max(burst, dsp.Energy(block)/burstTaps)
 	}
-	return &noise{response, dsp.Energy(response) / n, dsp.Energy(treble) / n, burst, map[int]float64{}}
+	// The taper keeps the rumble out of the treble.
+	tapered := sweep.Taper(dsp.Converted[float64](recording), len(recording)/2, len(recording)/2)
+	density := newBands(rate, len(tapered)).powers(tapered)
+	floats.Scale(1/(hannPower*float64(len(tapered))), density)
+	return &noise{response, dsp.Energy(response) / n, dsp.Energy(treble) / n, burst, map[int]float64{}, density}
 }
 
 // scatter is the standard deviation of the noise's energy in so many taps.

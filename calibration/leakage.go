@@ -2,101 +2,65 @@ package calibration
 
 import (
 	"fmt"
-	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/internal/finding"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
 
-// headDecay in dB per second is how fast the energy still to come of a head's response falls.
-const headDecay = 15e3
-
-// slotLengths lists the lengths worth trying, up to one that holds the longest reference.
-func slotLengths(longest int) []int {
-	var lengths []int
-	for base := 128; ; base *= 2 {
-		for _, taps := range []int{base, base * 5 / 4, base * 3 / 2, base * 7 / 4} {
-			if lengths = append(lengths, taps); taps >= longest {
-				return lengths
+// leakages gives the leakage of all loudspeakers for each slot length, and names the worst of them.
+func (c *Calibration) leakages(r forecast.Rig, lengths ...int) []Leakage {
+	rate := c.Setup.SampleRate
+	all, worst := make([]Leakage, len(lengths)), make([]float64, len(lengths))
+	for i, taps := range lengths {
+		all[i] = Leakage{Taps: taps, Level: r.Leakage(r.Room, taps)}
+	}
+	taps := forecast.HeadTaps(rate)
+	references := c.ReferencesFor(taps)
+	for _, m := range c.alive() {
+		room := forecast.RoomOf(references[m][:1], playback.Lead(rate, taps), rate)
+		for i, taps := range lengths {
+			if share := dsp.Power(r.Leakage(room, taps)); share > worst[i] {
+				worst[i], all[i].Loudspeaker = share, m+1
 			}
 		}
 	}
+	return all
 }
 
-// leakageOf gives the share of a loudspeaker's response that lands in other slots once a head has
-// drawn it out. It is the mean over the bands from 200 Hz up, as hearing weighs them: by plain
-// energy a woofer's tail would count for nothing.
-func (c *Calibration) leakageOf(l *Loudspeaker, taps int, b bands) float64 {
-	rate := c.Setup.SampleRate
-	response := dsp.Converted[float64](l.Reference.Ears[0])
-	end := int(l.Reference.Arrival) - playback.Lead(rate, taps) + taps
-	step := dsp.Amplitude(-headDecay / rate)
-	late, weight := dsp.Resized(response, len(response)), math.Pow(step, float64(max(0, end-len(response))))
-	for k := min(end, len(late)) - 1; k >= 0; k-- {
-		weight *= step
-		late[k] *= weight
-	}
-	shares := b.powers(late)
-	for i, power := range b.powers(response) {
-		shares[i] /= max(power, dsp.Power(l.Level-2*usableDrop))
-	}
-	return meanPower(b.centres, shares, 200, 16001)
-}
-
-// findSlot measures the leakage for ever longer slots, until it is well within the tolerance.
-func (c *Calibration) findSlot(p *rig.Profile) {
-	longest := 0
-	for _, m := range c.alive() {
-		longest = max(longest, len(c.Loudspeakers[m].Reference.Ears[0]))
-	}
-	r, tolerance := &c.Recommendation, float64(p.Calibration.Tolerances.Leakage)
-	r.Taps, r.Leakage = 0, nil
-	for _, taps := range slotLengths(longest + int(0.006*c.Setup.SampleRate)) {
-		worst := c.worstLeakage(taps)
-		r.Leakage = append(r.Leakage, worst)
-		if r.Taps == 0 && worst.Level <= tolerance {
-			r.Taps = taps
-		}
-		if worst.Level <= tolerance-6 {
-			break
-		}
-	}
-	if r.Taps == 0 {
-		r.Taps = r.Leakage[len(r.Leakage)-1].Taps
-	}
-}
-
-func (c *Calibration) worstLeakage(taps int) Leakage {
-	worst, alive := Leakage{Taps: taps, Level: dsp.FloorDB}, c.alive()
-	longest := int(0.04 * c.Setup.SampleRate)
-	for _, m := range alive {
-		longest = max(longest, len(c.Loudspeakers[m].Reference.Ears[0]))
-	}
-	b := newBands(c.Setup.SampleRate, longest)
-	for _, m := range alive {
-		if level := dsp.PowerDB(c.leakageOf(&c.Loudspeakers[m], taps, b)); level > worst.Level {
-			worst.Level, worst.Loudspeaker = level, m+1
-		}
-	}
-	return worst
-}
-
-// checkSlot warns if the profile's slot is too short for this room.
+// checkSlot warns if the profile gives a slot, and that is too short for this room. Sweeps have no slots.
 func (c *Calibration) checkSlot(p *rig.Profile) verdict.Findings {
-	worst := c.worstLeakage(p.Excitation.Taps)
-	if worst.Level <= float64(p.Calibration.Tolerances.Leakage) {
+	if p.Excitation.Taps == 0 || p.Method == "sweeps" || len(c.alive()) == 0 {
 		return nil
 	}
-	cause := "the loudspeaker rings on"
-	if echo := c.Loudspeakers[worst.Loudspeaker-1].Reflection; echo != nil && echo.Level > worst.Level-6 {
+	r := c.forecast(p, float64(p.Excitation.Level))
+	if r.Holds(p.Excitation.Taps) {
+		return nil
+	}
+	leak := c.leakages(r, p.Excitation.Taps)[0]
+	cause := "the room rings on"
+	slot := float64(leak.Taps) / p.Rate()
+	if echo := c.Loudspeakers[leak.Loudspeaker-1].Reflection; echo != nil && echo.Delay > slot/2 && echo.Level > dsp.PowerDB(r.Room.After(slot/2))-6 {
 		cause = fmt.Sprintf("an echo of %.0f dB comes %.1f ms after the sound", echo.Level, 1000*echo.Delay)
 	}
-	needed := *c
-	needed.recommend(p)
+	needed := r.Choose(0, 0)
 	return verdict.Findings{finding.SlotTooShort.At(verdict.Doubtful,
-		"a slot of %d taps is too short: %.0f dB of %s leaks out of it, as %s; set excitation.taps to %d and the turn to %g s or more, or damp the cause",
-		worst.Taps, worst.Level, c.name(worst.Loudspeaker-1), cause, needed.Recommendation.Taps, needed.Recommendation.Revolution)}
+		"%d taps are too few: %s, so that %.0f dB of each loudspeaker, and most of %s, leaks into the others' responses; "+
+			"set excitation.taps and table.revolution to auto (here %d taps and %g s), or damp the cause",
+		leak.Taps, cause, leak.Level, c.name(leak.Loudspeaker-1), needed.Taps, needed.Revolution)}
+}
+
+// checkRoom notes a room that needs a long session.
+func (c *Calibration) checkRoom(p *rig.Profile) verdict.Findings {
+	if p.Method != "sequence" || len(c.failures()) > 0 {
+		return nil
+	}
+	advice := c.forecast(p, float64(p.Excitation.Level)).Advice()
+	if advice == "" {
+		return nil
+	}
+	return verdict.Findings{finding.SlowRoom.At(verdict.Good, "%s", advice)}
 }

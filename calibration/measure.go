@@ -1,12 +1,14 @@
 package calibration
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"time"
 
 	"hrtfrig/capture"
+	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/internal/file/correction"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -140,7 +142,8 @@ func (c *Calibration) conclude(p *rig.Profile, previous *Calibration) {
 		c.Findings = append(c.Findings, c.compare(p, previous)...)
 	}
 	c.recommend(p)
-	c.Findings = append(c.Findings, c.checkSlot(p)...)
+	c.Taps = cmp.Or(c.Taps, c.Recommendation.Taps, forecast.HeadTaps(p.Rate()))
+	c.Findings = append(c.Findings, slices.Concat(c.checkSlot(p), c.checkRoom(p))...)
 	for m := range c.Loudspeakers {
 		c.Loudspeakers[m].Verdict = verdict.Good
 		if c.Loudspeakers[m].Dead {

@@ -1,11 +1,13 @@
 package calibration
 
 import (
+	"cmp"
 	"math"
 
 	"hrtfrig/capture"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
@@ -21,6 +23,7 @@ const (
 // Excitation is what a turn of the profile plays, for its level.
 func Excitation(p *rig.Profile) playback.Source {
 	e := p.Excitation
+	e.Taps = cmp.Or(e.Taps, forecast.HeadTaps(p.Rate())) // every length is as loud
 	period, err := playback.NewExcitation(e.Signal, len(p.Loudspeakers), e.Taps, p.Rate(), e.Seed)
 	if err != nil {
 		period = []float64{1} // no signal is louder
@@ -38,31 +41,55 @@ func (c *Calibration) PeakSNR(level float64) float64 {
 	return dsp.Median(measured) + level - c.Stimulus.Level + dsp.PowerDB(65536/(c.Stimulus.Seconds*c.Setup.SampleRate))
 }
 
+// NoiseToSignal sets the noise against a programme of all loudspeakers at once, with their trims, in
+// octaves. It is nil for a calibration that has not kept its Noise.
+func (c *Calibration) NoiseToSignal(source playback.Source) (bands []identify.NoiseBand) {
+	if c.Noise == nil {
+		return nil
+	}
+	rms, ratios := source.Loudness().RMS, make([]float64, len(c.Frequencies))
+	for b := range ratios {
+		signal := 0.0
+		for m := range c.Loudspeakers {
+			signal += rms * rms * dsp.Power(c.Loudspeakers[m].Response[b]+c.Loudspeakers[m].Trim)
+		}
+		ratios[b] = dsp.Power(c.Noise[b]) / signal
+	}
+	for hz := 125.0; hz < min(20000, 0.4*c.Setup.SampleRate); hz *= 2 {
+		ratio := meanPower(c.Frequencies, ratios, hz/math.Sqrt2, hz*math.Sqrt2)
+		bands = append(bands, identify.NoiseBand{Frequency: hz, NoiseToSignal: dsp.PowerDB(ratio)})
+	}
+	return bands
+}
+
+// forecast is the rig with its excitation at a level in dB.
+func (c *Calibration) forecast(p *rig.Profile, level float64) forecast.Rig {
+	played := *p
+	played.Excitation.Level = rig.Decibels(level)
+	return forecast.Calibrated(p, c.ReferencesFor, c.PeakSNR(level), c.NoiseToSignal(Excitation(&played)))
+}
+
 // recommend chooses the slot, the level and the turn.
 func (c *Calibration) recommend(p *rig.Profile) {
 	c.Recommendation = Recommendation{Leakage: []Leakage{}}
 	if len(c.alive()) == 0 {
 		return
 	}
-	c.findSlot(p)
-	r := &c.Recommendation
-	r.Level, r.LevelReason = c.highestLevel(p)
-	conditions := identify.Conditions{
-		SampleRate: p.Rate(), Loudspeakers: len(c.Loudspeakers), Taps: max(r.Taps, p.Excitation.Taps),
-		// The turn must also do for a profile that keeps a lower level.
-		PeakSNR: c.PeakSNR(min(r.Level, float64(p.Excitation.Level))),
+	advice := &c.Recommendation
+	advice.Level, advice.LevelReason = c.highestLevel(p)
+	// The turn must also do for a profile that keeps a lower level, or a longer slot.
+	r := c.forecast(p, min(advice.Level, float64(p.Excitation.Level)))
+	choice := r.Choose(0, 0)
+	advice.Taps, advice.Leakage = choice.Taps, c.leakages(r, r.Slots()...)
+	if p.Excitation.Taps > choice.Taps {
+		choice = r.Choose(p.Excitation.Taps, 0)
 	}
-	seconds := identify.ShortestTurn(conditions)
-	conditions.PeakSNR = math.MaxInt16
-	switch fastest := 360 / float64(p.Limits.Speed); {
-	case math.IsInf(seconds, 1):
-		r.Revolution, r.RevolutionReason = 900, "the noise, which leaves audible errors in any turn"
-	case seconds <= fastest:
-		r.Revolution, r.RevolutionReason = math.Ceil(fastest), "limits.speed"
-	case seconds > 1.2*identify.ShortestTurn(conditions):
-		r.Revolution, r.RevolutionReason = math.Ceil(seconds), "the noise"
-	default:
-		r.Revolution, r.RevolutionReason = math.Ceil(seconds), "the period"
+	advice.Revolution, advice.RevolutionReason = choice.Revolution, "the period"
+	switch {
+	case choice.Inaudible && choice.Revolution < r.Fastest+1:
+		advice.RevolutionReason = "limits.speed"
+	case forecast.Largest(r.Conditions(choice.Taps, choice.Revolution)) == forecast.Noise:
+		advice.RevolutionReason = "the noise"
 	}
 }
 

@@ -126,7 +126,8 @@ func (s *sounder) pass(ctx context.Context, ears, chosen []int, microphones [2]M
 		return err
 	}
 	for _, ear := range ears {
-		s.noise[ear] = newNoise(s.deconvolver.Response(silence.Ears[ear][:s.deconvolver.Len()]), s.p.Rate())
+		recording := silence.Ears[ear][:s.deconvolver.Len()]
+		s.noise[ear] = newNoise(recording, s.deconvolver.Response(recording), s.p.Rate())
 	}
 	samples := s.sweep.Samples(s.amplitude)
 	for _, m := range chosen {

@@ -22,6 +22,12 @@ type Conditions struct {
 	Period int
 	// Spectrum, if given, replaces PeakSNR and the typical room that goes with it.
 	Spectrum []NoiseBand
+	// Leakage is what the echoes of the other loudspeakers leave in a finished response, and Echoes what
+	// follows close on its own direct sound. Both are against the direct sound, and
+	// nil for a room without echoes.
+	Leakage, Echoes []NoiseBand
+	// Return is the seconds that the way back takes, if that is recorded too.
+	Return float64
 }
 
 // NoiseBand is what the ears hear round one frequency. Bands are given in rising order.
@@ -49,57 +55,93 @@ const (
 	shadow = 2.8
 	// peakOverBand is the squared peak of the response at 90°, over the mean power of all spectra.
 	peakOverBand = 0.75
-	// steadyOnsets is the NMSE in dB below which the ITD stays within its threshold.
-	steadyOnsets = -25
+)
+
+// The estimate over the whole sphere, and the room.
+const (
+	// ringOrders is the order up to which turns are estimated ring by ring.
+	ringOrders = 40
+	// fullArc is the loudspeakers from which on the rings together resolve sphereGain times the orders of one.
+	fullArc    = 39
+	sphereGain = 1.8
+	// leakGain and echoGain are the error for each unit of Leakage and of Echoes.
+	leakGain = 3.5
+	echoGain = 0.002
+	// finishingERB in dB is what is left of a faultless turn.
+	finishingERB = 0.25
 )
 
 // Predict forecasts the accuracy of a turn.
 func Predict(c Conditions) Forecast {
-	periods := c.Revolution * c.SampleRate / float64(max(c.Period, c.Loudspeakers*c.Taps))
+	periods := (c.Revolution + c.Return) * c.SampleRate / float64(max(c.Period, c.Loudspeakers*c.Taps))
 	f := Forecast{Order: max(0, min(autoOrder, int((periods-1)/2)))}
-	busy := min(1, busyTime*c.SampleRate/float64(c.Taps))
 	centres := auditoryCentres(c.SampleRate)
 	var nmse, width float64
 	for _, hz := range centres {
-		filled := fewestFilled + ordersPerHz*hz
-		noise := c.noiseToSignal(hz) * min(1, (2*min(filled, float64(f.Order))+1)/periods) * busy
-		aliasing := dsp.Power(min(0, orderEdge+orderDecay*(filled-(periods-1)/2)))
-		// The weaker the noise, the more cells stand out of it and are kept.
-		noise = wienerExcess * math.Pow(noise/(1+noise), 0.8)
-		share := min(1, noise+aliasing)
-		f.ERB += 2 * levelError(shadow*(noise+aliasing/2)) / float64(len(centres))
+		noise, aliasing, room := c.errorsAt(hz, periods)
+		f.ERB += 2 * levelError(shadow*(noise+room+aliasing/2)) / float64(len(centres))
 		// A head's energy lies mostly below 12 kHz.
 		weight := hz / (1 + math.Pow(hz/12000, 4))
-		nmse, width = nmse+weight*share, width+weight
+		nmse, width = nmse+weight*min(1, noise+aliasing+room), width+weight
+	}
+	if c.Echoes != nil {
+		f.ERB = math.Hypot(f.ERB, finishingERB)
 	}
 	f.NMSE, f.ILD = dsp.PowerDB(nmse/width), f.ERB/3
-	f.Inaudible = f.ERB <= hrir.AudibleERB && f.ILD <= hrir.AudibleILD && f.NMSE <= steadyOnsets
+	f.Inaudible = f.ERB <= hrir.AudibleERB && f.ILD <= hrir.AudibleILD
 	return f
+}
+
+// errorsAt gives the shares of a response's energy that are wrong at one frequency.
+func (c Conditions) errorsAt(hz, periods float64) (noise, aliasing, room float64) {
+	filled := fewestFilled + ordersPerHz*hz
+	resolved := (periods - 1) / 2
+	if resolved < ringOrders || c.Leakage != nil {
+		resolved *= 1 + (sphereGain-1)*min(1, float64(c.Loudspeakers)/fullArc)
+	}
+	busy := min(1, busyTime*c.SampleRate/float64(c.Taps))
+	noise = c.noiseToSignal(hz) * min(1, (2*min(filled, autoOrder)+1)/periods) * busy
+	// The weaker the noise, the more cells stand out of it and are kept.
+	noise = wienerExcess * math.Pow(noise/(1+noise), 0.8)
+	aliasing = dsp.Power(min(0, orderEdge+orderDecay*(filled-resolved)))
+	// With fewer periods than a ring has orders, less is left to tell a leak by.
+	leakage := ratioAt(c.Leakage, hz) * max(1, (2*filled+1)/periods)
+	return noise, aliasing, leakGain*leakage + echoGain*ratioAt(c.Echoes, hz)
+}
+
+// ratioAt interpolates a ratio of powers between bands; it is 0 without any.
+func ratioAt(bands []NoiseBand, hz float64) float64 {
+	if len(bands) == 0 {
+		return 0
+	}
+	for i := 1; i < len(bands); i++ {
+		if low, high := bands[i-1], bands[i]; hz < high.Frequency {
+			share := max(0, math.Log(hz/low.Frequency)/math.Log(high.Frequency/low.Frequency))
+			return dsp.Power(low.NoiseToSignal + share*(high.NoiseToSignal-low.NoiseToSignal))
+		}
+	}
+	return dsp.Power(bands[len(bands)-1].NoiseToSignal)
 }
 
 // noiseToSignal is a ratio of powers at the ears.
 func (c Conditions) noiseToSignal(hz float64) float64 {
-	if bands := c.Spectrum; len(bands) > 0 {
-		for i := 1; i < len(bands); i++ {
-			if low, high := bands[i-1], bands[i]; hz < high.Frequency {
-				share := max(0, math.Log(hz/low.Frequency)/math.Log(high.Frequency/low.Frequency))
-				return dsp.Power(low.NoiseToSignal + share*(high.NoiseToSignal-low.NoiseToSignal))
-			}
-		}
-		return dsp.Power(bands[len(bands)-1].NoiseToSignal)
+	if len(c.Spectrum) > 0 {
+		return ratioAt(c.Spectrum, hz)
 	}
 	// The room is Fallahi's: a shelf of 35 dB at 1 kHz. The sweep spends least time in the treble,
 	// so its response's noise is the mean of the density times f.
 	shelf := func(hz float64) float64 {
 		const gain = 56.2
-		x := math.Pow(hz/1000, 4)
+		x := hz * hz * hz * hz / 1e12
 		return gain * (gain + x) / (1 + gain*x)
 	}
-	const steps, sweep = 200, 65536
+	const steps, sweep = 24, 65536
 	weighted := 0.0
 	for i := range steps {
-		share := (float64(i) + 0.5) / (2 * steps)
-		weighted += shelf(share*c.SampleRate) * 4 * share * math.Log(c.SampleRate/40) / (sweep * steps)
+		// The shelf's edge is steep, so the steps are finest at the bottom.
+		root := (float64(i) + 0.5) / steps
+		share := root * root / 2
+		weighted += shelf(share*c.SampleRate) * 8 * root * share * math.Log(c.SampleRate/40) / (sweep * steps)
 	}
 	return shelf(hz) * peakOverBand * dsp.Power(-c.PeakSNR) / weighted / (float64(c.Loudspeakers) / 2)
 }

@@ -31,7 +31,7 @@ type Tolerances struct {
 	SNR        Decibels `key:"snr" default:"45dB" min:"20dB" max:"150dB" doc:"Least peak over noise floor of a response."`
 	THD        Ratio    `key:"thd" default:"6%" min:"0.01%" max:"100%" doc:"Greatest total harmonic distortion, orders 2 to 5."`
 	Rattle     Decibels `key:"rattle" default:"-45dB" min:"-100dB" max:"0dB" doc:"Greatest energy above the fifth harmonic, relative to the linear response."`
-	Leakage    Decibels `key:"leakage" default:"-30dB" min:"-80dB" max:"-10dB" doc:"Greatest share of a response that may outlast its slot; it sets the recommended slot length."`
+	Leakage    Decibels `key:"leakage" default:"-30dB" min:"-80dB" max:"-10dB" doc:"Most that the loudspeakers' echoes may leave in each other's finished responses, against the direct sound; it sets the fewest taps."`
 	LevelDrift Decibels `key:"level_drift" default:"1dB" min:"0.05dB" max:"40dB" doc:"Greatest change of a loudspeaker's level or response since the last calibration."`
 	PathDrift  Metres   `key:"distance_drift" default:"1cm" min:"1mm" max:"10m" doc:"Greatest change of a loudspeaker's distance since the last calibration."`
 }

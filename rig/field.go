@@ -11,6 +11,9 @@ import (
 	"hrtfrig/internal/file/quantity"
 )
 
+// autoWord leaves a value to be chosen from the calibration.
+const autoWord = "auto"
+
 // field is a key of the format, as its struct tags define it.
 type field struct {
 	reflect.StructField
@@ -18,6 +21,8 @@ type field struct {
 	fallback string // the default, as it would be written
 	required bool
 	words    []string // nil for free text
+	// auto lets a number be given as autoWord, which is stored as 0.
+	auto bool
 }
 
 func fieldsOf(section reflect.Type) []field {
@@ -25,7 +30,10 @@ func fieldsOf(section reflect.Type) []field {
 	for f := range section.Fields() {
 		if key := f.Tag.Get("key"); key != "" {
 			words := slices.Collect(strings.FieldsSeq(f.Tag.Get("oneof")))
-			fields = append(fields, field{f, key, f.Tag.Get("default"), f.Tag.Get("required") == "true", words})
+			fields = append(fields, field{
+				StructField: f, key: key, fallback: f.Tag.Get("default"), words: words,
+				required: f.Tag.Get("required") == "true", auto: f.Tag.Get("auto") == "true",
+			})
 		}
 	}
 	return fields
@@ -42,6 +50,9 @@ var quantities = map[reflect.Type]quantity.Kind{
 	reflect.TypeFor[DegreesPerSecond]():  quantity.Speed,
 	reflect.TypeFor[DegreesPerSecond2](): quantity.Acceleration,
 }
+
+// isAuto reports whether a value of the field stands for autoWord.
+func (f field) isAuto(v reflect.Value) bool { return f.auto && v.IsZero() }
 
 // element is the field's type without its pointers and slices.
 func (f field) element() reflect.Type {

@@ -28,6 +28,9 @@ func reference(section reflect.Type, name string) string {
 		if low, high := f.Tag.Get("min"), f.Tag.Get("max"); high != "" {
 			values = low + " to " + high
 		}
+		if f.auto {
+			values += ", or " + autoWord
+		}
 		if f.required {
 			fallback = "required"
 		}

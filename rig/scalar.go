@@ -43,6 +43,9 @@ func (f field) set(v reflect.Value, text string) error {
 	}
 	text = strings.Trim(text, " \t\n“”„‘’") // a word processor's quotes mean nothing to YAML
 	switch {
+	case f.auto && strings.EqualFold(text, autoWord):
+		v.SetZero()
+		return nil
 	case v.Kind() == reflect.String:
 		word, err := f.word(text)
 		v.SetString(word)
@@ -65,6 +68,9 @@ func (f field) set(v reflect.Value, text string) error {
 		}
 	}
 	number, err := f.bounds().Parse(text)
+	if err != nil && f.auto {
+		return fmt.Errorf("%w; or write %s", err, autoWord)
+	}
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ type schema struct {
 	Description string             `json:"description,omitempty"`
 	Type        []string           `json:"type,omitempty"`
 	Enum        []string           `json:"enum,omitempty"`
+	Pattern     string             `json:"pattern,omitempty"`
 	Minimum     *float64           `json:"minimum,omitempty"`
 	Maximum     *float64           `json:"maximum,omitempty"`
 	Items       *schema            `json:"items,omitempty"`
@@ -39,7 +40,9 @@ func sectionSchema(t reflect.Type) *schema {
 		if f.Type.Kind() == reflect.Slice {
 			one = &schema{Type: []string{"array"}, Items: one}
 		}
-		if one.Description, s.Properties[f.key] = f.Tag.Get("doc"), one; f.fallback != "" {
+		one.Description = f.Tag.Get("doc")
+		s.Properties[f.key] = one
+		if f.fallback != "" {
 			one.Description += " Default: " + f.fallback + "."
 		}
 		if f.required {
@@ -61,6 +64,9 @@ func (f field) schema() *schema {
 		return &schema{Type: []string{"string", "number"}}
 	}
 	s, r := &schema{Type: []string{"integer"}}, f.bounds()
+	if f.auto {
+		s.Type, s.Pattern = append(s.Type, "string"), "^"+autoWord+"$"
+	}
 	if math.Abs(r.Min) < math.MaxInt32 {
 		s.Minimum = &r.Min
 	}

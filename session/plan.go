@@ -13,7 +13,12 @@ import (
 // PlanFor lays out the profile's take without a device, by its stored calibration if that fits. It
 // refuses what a session would refuse of the profile alone: a turn too fast, a level too high.
 func PlanFor(p *rig.Profile, simulate bool) (Plan, error) {
-	return planWith(p, usableCalibration(p, simulate))
+	c := usableCalibration(p, simulate)
+	plan, err := planWith(p, c)
+	if err == nil {
+		plan.Notes = append(plan.Notes, method.Advice(p, c, plan)...)
+	}
+	return plan, err
 }
 
 func usableCalibration(p *rig.Profile, simulate bool) *calibration.Calibration {
@@ -29,10 +34,12 @@ func planWith(p *rig.Profile, c *calibration.Calibration) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
+	p = method.Resolve(p, c)
 	programme, err := m.Prepare(p, c)
 	if err != nil {
 		return Plan{}, err
 	}
+	programme.Plan.Taps = p.Excitation.Taps
 	mixer := capture.NewMixer(p)
 	if c != nil {
 		mixer.Alignment = c.Alignment()
@@ -56,17 +63,19 @@ type Alternative struct {
 // Alternatives plans every method that the rig's devices allow.
 func Alternatives(p *rig.Profile, simulate bool) (all []Alternative) {
 	c, best := usableCalibration(p, simulate), -1
-	for _, v := range method.Variants(p, c) {
-		err := v.Profile.Check()
+	for _, v := range method.Variants(p) {
+		resolved := method.Resolve(v.Profile, c)
+		err := resolved.Check()
 		var plan Plan
 		if err == nil {
-			plan, err = planWith(v.Profile, c)
+			plan, err = planWith(resolved, c)
 		}
 		if err != nil {
 			all = append(all, Alternative{Plan: Plan{Method: v.Profile.Method, Variant: v.Name}, Refusal: err.Error()})
 			continue
 		}
-		if all = append(all, Alternative{Plan: plan}); best < 0 || better(plan, all[best].Plan) {
+		all = append(all, Alternative{Plan: plan})
+		if best < 0 || better(plan, all[best].Plan) {
 			best = len(all) - 1
 		}
 	}

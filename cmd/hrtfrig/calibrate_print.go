@@ -9,6 +9,7 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/rig"
 )
 
@@ -95,8 +96,9 @@ func printRigFigures(w io.Writer, c *calibration.Calibration, p *rig.Profile) {
 	}
 	turn := calibration.Excitation(p)
 	if spl, known := c.SPL(turn); known {
-		exposure, _ := c.Exposure(turn, p.Table.Revolution)
-		row("A turn", "%.0f dB SPL, %.0f dB(A), %.2g %% of a daily dose in %s", spl, exposure.LAeq, 100*exposure.Dose, p.Table.Revolution)
+		revolution := method.Resolve(p, c).Table.Revolution
+		exposure, _ := c.Exposure(turn, revolution)
+		row("A turn", "%.0f dB SPL, %.0f dB(A), %.2g %% of a daily dose in %s", spl, exposure.LAeq, 100*exposure.Dose, revolution)
 	} else {
 		row("A turn", "dB SPL unknown, so limits.spl is not enforced; use --calibrator or state microphones.*.full_scale")
 	}
@@ -122,8 +124,17 @@ func printRecommendation(w io.Writer, r calibration.Recommendation, p *rig.Profi
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "Setting\tProfile\tRecommended\tSet by")
-	fmt.Fprintf(table, "excitation.taps\t%d\t%d or more\tleakage of %.0f dB\n", p.Excitation.Taps, r.Taps, leakage)
+	fmt.Fprintf(table, "excitation.taps\t%s\t%d\tleakage of %.0f dB\n", orAuto("%g", float64(p.Excitation.Taps)), r.Taps, leakage)
 	fmt.Fprintf(table, "excitation.level\t%g dB\t%g dB\t%s\n", p.Excitation.Level, r.Level, r.LevelReason)
-	fmt.Fprintf(table, "table.revolution\t%g s\t%g s or more\t%s\n\n", p.Table.Revolution.Seconds(), r.Revolution, r.RevolutionReason)
+	fmt.Fprintf(table, "table.revolution\t%s\t%g s or more\t%s\n\n",
+		orAuto("%g s", p.Table.Revolution.Seconds()), r.Revolution, r.RevolutionReason)
 	_ = table.Flush()
+}
+
+// orAuto writes a setting for which 0 stands for "auto".
+func orAuto(format string, value float64) string {
+	if value == 0 {
+		return "auto"
+	}
+	return fmt.Sprintf(format, value)
 }

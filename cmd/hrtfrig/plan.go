@@ -10,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"hrtfrig/hrir"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/session"
 )
 
@@ -37,7 +39,7 @@ the accuracy to expect, and set all methods side by side. A turn that is too fas
 		}
 		result := planResult{plan, session.Alternatives(p, flags.simulate)}
 		return printResult(term, result, func(w io.Writer) {
-			printFact(w, "Rig", "%s, %s of %d taps at %g Hz", p.Name, counted(len(p.Loudspeakers), "loudspeaker"), p.Excitation.Taps, p.Rate())
+			printFact(w, "Rig", "%s, %s of %d taps at %g Hz", p.Name, counted(len(p.Loudspeakers), "loudspeaker"), plan.Taps, p.Rate())
 			printPlan(w, plan)
 			printAlternatives(w, result.Alternatives)
 		})
@@ -54,6 +56,14 @@ func methodName(plan session.Plan) string {
 	return strings.TrimSuffix(plan.Method+", "+plan.Variant, ", ")
 }
 
+// variantName gives a sequence its figures, which may differ from the profile's.
+func variantName(plan session.Plan) string {
+	if plan.Method != method.Sequence || plan.Taps == 0 {
+		return methodName(plan)
+	}
+	return fmt.Sprintf("%s, %d taps in %s", plan.Method, plan.Taps, spoken(plan.Revolution))
+}
+
 func printAlternatives(w io.Writer, all []session.Alternative) {
 	if len(all) < 2 {
 		return
@@ -65,7 +75,7 @@ func printAlternatives(w io.Writer, all []session.Alternative) {
 			fmt.Fprintf(table, "%s\t-\t-\tnot possible: %s\n", methodName(a.Plan), a.Refusal)
 			continue
 		}
-		fmt.Fprintf(table, "%s\t%s\t%.2g°\t%.0f dB, %s", methodName(a.Plan), spoken(a.Duration), a.Resolution, a.NMSE, audibility(a.Inaudible))
+		fmt.Fprintf(table, "%s\t%s\t%.2g°\t%.0f dB, %s", variantName(a.Plan), spoken(a.Duration), a.Resolution, a.NMSE, audibility(a.Inaudible))
 		if a.Recommended {
 			fmt.Fprint(table, "  <- recommended")
 		}
@@ -89,6 +99,9 @@ func printPlan(w io.Writer, plan session.Plan) {
 	printFact(w, "Duration", "%s, of which %s with sound", spoken(plan.Duration), spoken(plan.Sound))
 	printFact(w, "Disk space", "%.0f MB", math.Ceil(float64(plan.Disk)/1e6))
 	printFact(w, "Predicted error", "%.0f dB NMSE, %s, at %.0f dB peak SNR", plan.NMSE, audibility(plan.Inaudible), plan.PeakSNR)
+	if plan.ERB > 0 {
+		printFact(w, "In auditory bands", "%.2f dB, of which %d dB is audible; mostly through %s", plan.ERB, hrir.AudibleERB, plan.Largest)
+	}
 	for _, note := range plan.Notes {
 		fmt.Fprintln(w, note)
 	}

@@ -18,7 +18,7 @@ func TestEveryShippedProfilePlans(t *testing.T) {
 	for _, name := range names {
 		expect(t, exitGood, "inaudible", "plan", "--rig", filepath.Join("..", "..", "rigs", name))
 	}
-	expect(t, exitError, "too fast", "plan", "--revolution", "5s")
+	expect(t, exitError, "too fast", "plan", "--revolution", "3s")
 	expect(t, exitUsage, "did you mean 'measure'", "mesure")
 	expect(t, exitGood, "hrtfrig version", "--version")
 	expect(t, exitGood, "complete", "completion", "bash")

@@ -66,7 +66,10 @@ var (
 		"None.")
 	SlotTooShort = calibrating.define("slot-too-short", doubtful,
 		"The room rings on for longer than each loudspeaker's share of the period.",
-		"Use the taps and the turn that the message gives, or damp the room.")
+		"Set `excitation.taps` and `table.revolution` to `auto`, or damp the room.")
+	SlowRoom = calibrating.define("slow-room", good,
+		"The room's echoes or noise ask for a turn of more than a minute, or leave audible errors in any.",
+		"The message says what would shorten it: absorbers, less noise, or fewer loudspeakers.")
 	SetupChanged = calibrating.define("setup-changed", good,
 		"The last calibration is of another set-up, so the two are not compared.",
 		"None.")

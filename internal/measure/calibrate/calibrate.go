@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 
 	"hrtfrig/calibration"
-	"hrtfrig/capture"
 	"hrtfrig/internal/device"
+	"hrtfrig/internal/guard"
 	"hrtfrig/internal/present/report"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim"
@@ -44,14 +44,7 @@ func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
 	if err := o.Validate(p); err != nil {
 		return nil, err
 	}
-	var c *calibration.Calibration
-	err = onBench(ctx, p, device.Options{Simulate: o.Simulated, Realtime: o.Realtime, Occupant: sim.CentreMicrophones}, func(b *device.Bench) (err error) {
-		if b.Simulated {
-			o.SetCalibrator = b.SimulatedRig.SetCalibrator
-		}
-		c, err = calibration.Measure(ctx, b.Stream, p, o.Options)
-		return err
-	})
+	c, err := measure(ctx, p, o)
 	if err != nil {
 		return nil, err
 	}
@@ -66,20 +59,33 @@ func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
 	return &Result{c.Findings.Worst(), stored, c}, nil
 }
 
+// Simulation calibrates the simulated rig of a profile as Run would, and stores nothing.
+func Simulation(ctx context.Context, p *rig.Profile) (*calibration.Calibration, error) {
+	return measure(ctx, p, Options{Options: calibration.Options{Simulated: true}})
+}
+
+func measure(ctx context.Context, p *rig.Profile, o Options) (c *calibration.Calibration, err error) {
+	devices := device.Options{Simulate: o.Simulated, Realtime: o.Realtime, Occupant: sim.CentreMicrophones}
+	err = onBench(ctx, p, devices, func(b *device.Bench) (err error) {
+		if b.Simulated {
+			o.SetCalibrator = b.SimulatedRig.SetCalibrator
+		}
+		c, err = calibration.Measure(ctx, b.Stream, p, o.Options)
+		return err
+	})
+	return c, err
+}
+
 // onBench closes the rig whatever becomes of work.
-func onBench(ctx context.Context, p *rig.Profile, o device.Options, work func(*device.Bench) error) (err error) {
+func onBench(ctx context.Context, p *rig.Profile, o device.Options, work func(*device.Bench) error) error {
 	b, err := device.Open(ctx, p, o)
 	if err != nil {
 		return err
 	}
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v", capture.ErrPanic, cause)
-		}
-		// What was measured holds even if the device then fails to close.
-		if closing := b.Close(); err != nil {
-			err = errors.Join(err, closing)
-		}
-	}()
-	return work(b)
+	err = guard.Run(func() error { return work(b) })
+	// What was measured holds even if the device then fails to close.
+	if closing := b.Close(); err != nil {
+		return errors.Join(err, closing)
+	}
+	return nil
 }

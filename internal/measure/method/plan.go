@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"hrtfrig/calibration"
+	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/rig"
 )
 
@@ -12,6 +13,8 @@ import (
 type Plan struct {
 	Method  string `json:"method"`
 	Variant string `json:"variant,omitempty"`
+	// Taps is the length of a raw response.
+	Taps int `json:"taps,omitempty"`
 	// Period is the time after which the programme repeats.
 	Period        int     `json:"period_samples,omitempty"`
 	PeriodSeconds float64 `json:"period_s,omitempty"`
@@ -30,6 +33,9 @@ type Plan struct {
 	PeakSNR   float64 `json:"peak_snr_db"`
 	NMSE      float64 `json:"predicted_nmse_db"`
 	Inaudible bool    `json:"predicted_inaudible"`
+	// ERB is the forecast in auditory bands, and Largest its largest source in words, where the method knows them.
+	ERB     float64 `json:"predicted_erb_db,omitempty"`
+	Largest string  `json:"largest_error,omitempty"`
 	// Notes are further lines for people.
 	Notes []string `json:"notes,omitempty"`
 }
@@ -37,19 +43,10 @@ type Plan struct {
 // checkTime is about how long the check before a take plays and listens.
 const checkTime = 5 * time.Second
 
-// assumedSNR stands in, in dB, for a real rig that has not been calibrated: a quiet, treated room.
-const assumedSNR = 75
-
 // peakSNR is that of a response measured with one sweep of 65536 samples at the excitation's level.
 func peakSNR(p *rig.Profile, c *calibration.Calibration) float64 {
-	switch {
-	case p.Simulated() || c != nil && c.Setup.Simulated:
-		if stated := p.Simulation.AtLevel; stated != nil {
-			return float64(p.Simulation.PeakSNR + p.Excitation.Level - *stated)
-		}
-		return float64(p.Simulation.PeakSNR)
-	case c == nil:
-		return assumedSNR
+	if c == nil {
+		return forecast.AssumedSNR
 	}
 	return c.PeakSNR(float64(p.Excitation.Level))
 }

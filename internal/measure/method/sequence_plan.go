@@ -6,50 +6,44 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )
 
-// CheckTurn refuses a turn of the method Sequence that is too fast for its period.
+// CheckTurn refuses a turn of the method Sequence that is too fast for its period, whatever the
+// calibration will say. The profile need not be resolved.
 func CheckTurn(p *rig.Profile) error {
-	if p.Method != Sequence {
+	if p.Method != Sequence || p.Table.Revolution == 0 {
 		return nil
 	}
-	period, seconds := sequencePeriod(p), p.Table.Revolution.Seconds()
-	least := identify.LeastTurn(p.Rate(), period)
+	shortest := *p
+	if p.Excitation.Taps == 0 {
+		shortest.Excitation.Taps = forecast.HeadTaps(p.Rate())
+	}
+	period, seconds := sequencePeriod(&shortest), p.Table.Revolution.Seconds()
+	least := forecast.LeastTurn(p, shortest.Excitation.Taps)
 	if seconds >= least {
 		return nil
 	}
-	advice := math.Ceil(max(least, shortestTurn(p, sequenceConditions(p, nil))))
-	return fmt.Errorf("a turn of %g s is too fast for a period of %d samples: it holds only %.0f periods, so neighbouring directions would blur; the least is %g s, and a sound turn takes %g s; or use fewer loudspeakers or taps",
-		seconds, period, math.Floor(seconds*p.Rate()/float64(period)), math.Ceil(least), advice)
+	return fmt.Errorf("a turn of %g s is too fast for a period of %d samples: it holds only %.0f periods, so neighbouring directions "+
+		"would blur; the least is %g s, and with the revolution 'auto' a sound one is chosen; or use fewer loudspeakers or taps",
+		seconds, period, math.Floor(seconds*p.Rate()/float64(period)), math.Ceil(least))
 }
 
-func sequenceConditions(p *rig.Profile, c *calibration.Calibration) identify.Conditions {
-	// A ternary or odd-perfect period is a little longer than its slots, which counts as more taps.
-	loudspeakers := len(p.Loudspeakers)
-	return identify.Conditions{
-		SampleRate: p.Rate(), Loudspeakers: loudspeakers, Taps: sequencePeriod(p) / loudspeakers,
-		Revolution: p.Table.Revolution.Seconds(), PeakSNR: peakSNR(p, c),
-	}
-}
-
-// shortestTurn is in seconds, within the speed limit; 0 if no turn would be inaudibly wrong.
-func shortestTurn(p *rig.Profile, conditions identify.Conditions) float64 {
-	seconds := identify.ShortestTurn(conditions)
-	if !(seconds > 0) || math.IsInf(seconds, 0) {
-		return 0
-	}
-	return max(seconds, 360/float64(p.Limits.Speed))
+// sequenceConditions are those of a resolved profile's turn, if it takes so many seconds.
+func sequenceConditions(p *rig.Profile, c *calibration.Calibration, revolution float64) identify.Conditions {
+	return forecastFor(p, c).Conditions(p.Excitation.Taps, revolution)
 }
 
 func planSequence(p *rig.Profile, c *calibration.Calibration, turn turntable.Turn) Plan {
-	conditions := sequenceConditions(p, c)
-	conditions.Revolution = 360 / turn.Speed
-	forecast := identify.Predict(conditions)
+	r, taps := forecastFor(p, c), p.Excitation.Taps
+	conditions := r.Conditions(taps, 360/turn.Speed)
+	expected := identify.Predict(conditions)
 	plan := Plan{
-		Method: Sequence, Period: sequencePeriod(p), Revolution: conditions.Revolution, ShortestTurn: shortestTurn(p, conditions),
-		Directions: ringDirections(p), PeakSNR: conditions.PeakSNR, NMSE: forecast.NMSE, Inaudible: forecast.Inaudible,
+		Method: Sequence, Taps: taps, Period: sequencePeriod(p), Revolution: conditions.Revolution, ShortestTurn: r.ShortestTurn(taps),
+		Directions: ringDirections(p), PeakSNR: conditions.PeakSNR,
+		NMSE: expected.NMSE, ERB: expected.ERB, Inaudible: expected.Inaudible, Largest: string(forecast.Largest(conditions)),
 	}
 	plan.PeriodSeconds = float64(plan.Period) / p.Rate()
 	plan.Resolution = turn.Speed * plan.PeriodSeconds

@@ -1,9 +1,6 @@
 package method
 
 import (
-	"math"
-
-	"hrtfrig/calibration"
 	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/estimate/mesm"
 	"hrtfrig/rig"
@@ -15,19 +12,16 @@ type Variant struct {
 	Profile *rig.Profile
 }
 
-// Variants lists the ways to measure that a rig's devices allow. The calibration may be nil.
-func Variants(p *rig.Profile, c *calibration.Calibration) (all []Variant) {
+// Variants lists the ways to measure that a rig's devices allow. They are yet to be resolved.
+func Variants(p *rig.Profile) (all []Variant) {
 	if p.Table.Driver == "none" {
 		return []Variant{{Profile: p}}
 	}
 	turn := *p
 	turn.Method = Sequence
-	// The slot and the turn are lengthened as far as this room needs.
-	if c != nil {
-		turn.Excitation.Taps = max(turn.Excitation.Taps, c.Recommendation.Taps)
-	}
-	if shortest := shortestTurn(&turn, sequenceConditions(&turn, c)); shortest > turn.Table.Revolution.Seconds() && !tables.Capabilities(p).FixedSpeed {
-		turn.Table.Revolution = seconds(math.Ceil(shortest))
+	turn.Excitation.Taps = 0
+	if !tables.Capabilities(p).FixedSpeed {
+		turn.Table.Revolution = 0
 	}
 	all = append(all, Variant{Profile: &turn})
 	for _, motion := range []string{"turning", "stepped"} {

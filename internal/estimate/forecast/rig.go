@@ -1,0 +1,79 @@
+package forecast
+
+import (
+	"math"
+
+	"hrtfrig/hrir"
+	"hrtfrig/identify"
+	"hrtfrig/playback"
+	"hrtfrig/rig"
+)
+
+// Rig is all that a forecast knows of a rig.
+type Rig struct {
+	Profile *rig.Profile
+	Room    Room
+	// PeakSNR and Noise hold at the excitation's level, and are as in identify.Conditions. Noise may be nil.
+	PeakSNR float64
+	Noise   []identify.NoiseBand
+	// Fastest is the seconds of the quickest turn that the table may make.
+	Fastest float64
+	// Return gives the seconds that the way back is recorded for, after a turn of so many; it may be nil.
+	Return func(revolution float64) float64
+}
+
+// Uncalibrated is what is assumed of a rig that has not been calibrated.
+func Uncalibrated(p *rig.Profile) Rig {
+	return Rig{Profile: p, Room: AssumedRoom(), PeakSNR: AssumedSNR, Fastest: 360 / float64(p.Limits.Speed)}
+}
+
+// Calibrated is a rig as its calibration found it. references gives those of the calibration for a slot length.
+func Calibrated(p *rig.Profile, references func(taps int) []hrir.Pair, peakSNR float64, noise []identify.NoiseBand) Rig {
+	taps := HeadTaps(p.Rate())
+	var responses [][]float64
+	for _, pair := range references(taps) {
+		responses = append(responses, pair[hrir.Left])
+	}
+	r := Uncalibrated(p)
+	r.Room, r.PeakSNR, r.Noise = RoomOf(responses, playback.Lead(p.Rate(), taps), p.Rate()), peakSNR, noise
+	return r
+}
+
+// Conditions are those of a turn of so many seconds with slots of so many taps.
+func (r Rig) Conditions(taps int, revolution float64) identify.Conditions {
+	p := r.Profile
+	c := identify.Conditions{
+		SampleRate: p.Rate(), Loudspeakers: len(p.Loudspeakers), Taps: taps,
+		Period:  playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), taps),
+		PeakSNR: r.PeakSNR, Spectrum: r.Noise,
+		Leakage: r.leakage(r.Room, taps), Echoes: r.Room.echoes(),
+	}
+	return r.turning(c, revolution)
+}
+
+// turning gives conditions another turn.
+func (r Rig) turning(c identify.Conditions, revolution float64) identify.Conditions {
+	c.Revolution = revolution
+	if r.Return != nil {
+		c.Return = r.Return(revolution)
+	}
+	return c
+}
+
+const (
+	// ringsForSphere is the fewest loudspeakers whose rings lie close enough to fill each other's gaps:
+	// over half a circle they are 11° apart, which resolves order 16.
+	ringsForSphere = 16
+	// sphereShare is how much of a lone ring's periods such rings need. High orders exist only near the
+	// equator, so the sphere has half the unknowns of its rings.
+	sphereShare = 0.5
+)
+
+// LeastTurn is the seconds below which a turn with slots of so many taps is refused outright.
+func LeastTurn(p *rig.Profile, taps int) float64 {
+	least := identify.LeastTurn(p.Rate(), playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), taps))
+	if len(p.Loudspeakers) >= ringsForSphere {
+		return math.Ceil(10*least*sphereShare) / 10
+	}
+	return least
+}

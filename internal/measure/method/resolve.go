@@ -1,0 +1,93 @@
+package method
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"hrtfrig/calibration"
+	"hrtfrig/internal/device/tables"
+	"hrtfrig/internal/estimate/forecast"
+	"hrtfrig/rig"
+)
+
+// SetRevolution takes the time of a turn, or "auto", as a flag or a form gives it. It holds for every method.
+func SetRevolution(p *rig.Profile, text string) error {
+	if strings.EqualFold(strings.TrimSpace(text), "auto") {
+		p.Table.Revolution, p.Sweeps.Revolution = 0, nil
+		return nil
+	}
+	revolution, err := rig.ParseDuration(text)
+	if err != nil {
+		return fmt.Errorf("%w; or write auto", err)
+	}
+	if revolution <= 0 {
+		return fmt.Errorf("%q is no time for a turn; write one such as 20s, or auto", text)
+	}
+	p.Table.Revolution, p.Sweeps.Revolution = revolution, &revolution
+	return nil
+}
+
+// Resolve gives a copy of the profile in which figures stand for "auto": those of the shortest session
+// that the calibration promises to be inaudibly accurate. Without one, a usual room is assumed.
+// Whatever plays or turns needs a resolved profile.
+func Resolve(p *rig.Profile, c *calibration.Calibration) *rig.Profile {
+	resolved := *p
+	taps, revolution := p.Excitation.Taps, p.Table.Revolution.Seconds()
+	if taps > 0 && revolution > 0 {
+		return &resolved
+	}
+	r := forecastFor(p, c)
+	choice := forecast.Choice{Revolution: math.Ceil(r.Fastest)} // the other methods time their own turn, if any
+	switch p.Method {
+	case Sequence:
+		choice = r.Choose(taps, revolution)
+	case Tracked:
+		choice.Taps = r.SlotWithin(longestTrackedSlot)
+	default:
+		choice.Taps = forecast.HeadTaps(p.Rate())
+	}
+	if taps == 0 {
+		resolved.Excitation.Taps = choice.Taps
+	}
+	if revolution == 0 {
+		resolved.Table.Revolution = seconds(choice.Revolution)
+	}
+	return &resolved
+}
+
+// longestTrackedSlot in seconds lets a brisk head turn by 5°.
+const longestTrackedSlot = 0.04
+
+// forecastFor takes the calibration, which may be nil, and the table's top speed.
+func forecastFor(p *rig.Profile, c *calibration.Calibration) forecast.Rig {
+	r := forecast.Uncalibrated(p)
+	if c != nil {
+		level := float64(p.Excitation.Level)
+		r = forecast.Calibrated(p, c.ReferencesFor, c.PeakSNR(level), c.NoiseToSignal(calibration.Excitation(p)))
+	}
+	if top := tables.Capabilities(p).MaxSpeed; top > 0 {
+		r.Fastest = max(r.Fastest, 360/top)
+	}
+	return r
+}
+
+// Advice says what a plan rests on, and what would make it shorter or better. The calibration may be nil.
+func Advice(p *rig.Profile, c *calibration.Calibration, plan Plan) (notes []string) {
+	if c == nil {
+		notes = append(notes, fmt.Sprintf("No calibration fits this rig, so an anechoic chamber with %d dB peak SNR is assumed. "+
+			"Run 'hrtfrig calibrate' for the figures of your room.", forecast.AssumedSNR))
+	}
+	if p.Method != Sequence {
+		return notes
+	}
+	r := forecastFor(p, c)
+	if best := r.Choose(0, 0); best.Inaudible && !plan.Inaudible {
+		notes = append(notes, fmt.Sprintf("With excitation.taps and table.revolution set to auto (here %d taps and %g s), "+
+			"the errors are expected to be inaudible.", best.Taps, best.Revolution))
+	}
+	if advice := r.Advice(); advice != "" {
+		notes = append(notes, strings.ToUpper(advice[:1])+advice[1:]+".")
+	}
+	return notes
+}
