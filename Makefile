@@ -9,7 +9,7 @@ HRTFRIG := bin/hrtfrig
 RACE := -race -gcflags='github.com/gordonklaus/portaudio=-d=checkptr=0'
 CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/sessiondir ./internal/device/tables ./internal/device/tracker ./internal/present/console
 
-.PHONY: build demo test acceptance bench reproduce dist lint build-packages test-packages
+.PHONY: build demo test acceptance bench reproduce dist lint promises build-packages test-packages
 
 build: build-packages
 	go build -ldflags '$(LDFLAGS)' -o $(HRTFRIG) ./cmd/hrtfrig
@@ -39,6 +39,10 @@ lint: build-packages
 	go build ./...
 	go vet -tags acceptance ./...
 	go tool -modfile=tools/go.mod golangci-lint run
+
+# The exported names and the JSON against the release; the tests hold the rest of its promises.
+promises: build-packages
+	cd tools && go vet ./promises && go test ./promises && go run ./promises
 
 build-packages:
 	@tools/install-packages build
