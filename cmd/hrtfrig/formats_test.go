@@ -56,10 +56,10 @@ func TestNewerFormatsAreRefusedByName(t *testing.T) {
 	}
 	profile, calibrationFile, session := stored(t)
 	out := filepath.Join(t.TempDir(), "out")
-	raise(filepath.Join(session, sessiondir.ManifestFile), `"format": 1`, `"format": 2`)
+	raise(filepath.Join(session, sessiondir.ManifestFile), `"format": 1`, `"format": 99`)
 	expect(t, exitError, "newer hrtfrig", "identify", session, "--out", out)
-	raise(calibrationFile, `"format": 1`, `"format": 2`)
+	raise(calibrationFile, `"format": 1`, `"format": 99`)
 	expect(t, exitError, "newer hrtfrig", "report", "--rig", profile, "--out", out)
-	raise(profile, "\nformat: 1", "\nformat: 2")
+	raise(profile, "\nformat: 1", "\nformat: 99")
 	expect(t, exitError, "newer hrtfrig", "plan", "--rig", profile)
 }

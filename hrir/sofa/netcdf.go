@@ -8,28 +8,44 @@ package sofa
 import "C"
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
 	"sync"
 	"unsafe"
+
+	"hrtfrig/internal/guard"
 )
 
 // libraryCalls feeds the one thread that may enter libnetcdf. The library needs a mutex, and one
 // thread is the stricter form of it: HDF5 is told to keep quiet only on the thread that opened the
 // first file, and on any other it prints stack traces for files that are in order.
 var libraryCalls = sync.OnceValue(func() chan<- func() {
+	disableFileLocking()
 	calls := make(chan func())
-	go func() {
+	guard.Start(func() error {
 		runtime.LockOSThread()
 		for call := range calls {
-			call()
+			call() // which hands its own panic to its caller
 		}
-	}()
+		return nil
+	})
 	return calls
 })
+
+// disableFileLocking must precede the first call, and leaves a user's own choice alone. HDF5 opens
+// files without close-on-exec, so any child process would inherit its lock and keep the file shut.
+// Files are written under a temporary name, so they need no lock.
+func disableFileLocking() {
+	const name = "HDF5_USE_FILE_LOCKING"
+	if _, chosen := os.LookupEnv(name); !chosen {
+		_ = os.Setenv(name, "FALSE") // it fails only for a malformed name
+	}
+}
 
 // global stands for the file itself where a variable is expected.
 const global = C.NC_GLOBAL
@@ -59,12 +75,9 @@ func withDataset(path string, create bool, use func(*dataset) error) error {
 			result <- d.err
 			return
 		}
-		err := use(d)
+		err := guard.Run(func() error { return use(d) })
 		d.check(C.nc_close(d.id))
-		if d.err != nil {
-			err = d.err
-		}
-		result <- err
+		result <- cmp.Or(d.err, err)
 	}
 	return <-result
 }
