@@ -1,10 +1,11 @@
 package capture
 
 import (
-	"fmt"
 	"math"
 	"sync/atomic"
 	"time"
+
+	"hrtfrig/internal/guard"
 )
 
 // Sink takes a recording block by block, away from the audio callback. It may block for seconds,
@@ -36,10 +37,26 @@ func (r *Recording) Frames() int64 {
 	return min(r.stream.ring.written.Load(), r.end.Load()) - r.first
 }
 
-// FrameAt is how many frames had been captured at a recent time of the stream's clock.
+// FrameAt is how many frames had been captured at a recent time of the stream's clock. Whether a
+// stall has lost samples or only delayed them shows a second later, so for what is stored ask Captured first.
 func (r *Recording) FrameAt(t time.Time) float64 {
-	return r.stream.clock.frameAt(t) - float64(r.first)
+	frame, _ := r.stream.clock.frameAt(t)
+	// No driver holds back more than this while all is well.
+	const longestBuffer = 50 * time.Millisecond
+	reach := r.stream.frames.Load() + max(r.stream.buffer.Load(), int64(r.stream.framesIn(longestBuffer)))
+	return min(frame, float64(reach)) - float64(r.first)
 }
+
+// Captured reports whether the stream has the sound of a recent time, rather than having lost it in
+// a stall. That, and FrameAt, may change until settled is true.
+func (r *Recording) Captured(t time.Time) (captured, settled bool) {
+	certain := r.stream.clock.settled.Load()
+	frame, captured := r.stream.clock.frameAt(t)
+	return captured, frame < float64(certain)
+}
+
+// Stalls lists those that have settled.
+func (r *Recording) Stalls() []Stall { return r.stream.clock.stalls.within(r.first, r.end.Load()) }
 
 // Start is the frame that arrived in the callback in which playing began.
 func (r *Recording) Start(playing *Playing) int64 { return playing.start.Load() - r.first }
@@ -74,16 +91,9 @@ func (r *Recording) deliver(block Inputs) {
 	if r.Err() != nil {
 		return
 	}
-	var err error
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v", ErrPanic, cause)
-		}
-		if err != nil {
-			r.failure.Store(&err)
-		}
-	}()
-	err = r.sink.Write(block)
+	if err := guard.Run(func() error { return r.sink.Write(block) }); err != nil {
+		r.failure.Store(&err)
+	}
 }
 
 func (s *Stream) drainUntilClosed() {

@@ -79,7 +79,7 @@ func Open(ctx context.Context, device Device, p *rig.Profile) (*Stream, error) {
 		return nil, errors.Join(err, device.Close())
 	}
 	if device.Realtime() {
-		go s.drainUntilClosed()
+		guard.Go(s.drainUntilClosed, s.fail)
 	}
 	// Opening may take a driver seconds, which the watchdog must not count.
 	s.clock.latest.Store(int64(device.Now().Sub(s.clock.epoch)))

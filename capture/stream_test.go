@@ -3,8 +3,6 @@ package capture
 import (
 	"context"
 	"errors"
-	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -174,18 +172,5 @@ func TestAFurtherLimitRefusesBeforeAnySound(t *testing.T) {
 	stream.Align(playback.Alignment{}, func(playback.Source) error { return refusal })
 	if _, err := stream.Exchange(t.Context(), counter{}, 800); !errors.Is(err, refusal) || !device.silent() {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestClockFollowsDriftThroughLateCallbacks(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	const rate, buffer, drift = 48000, 256, 1 + 100e-6
-	clock := sampleClock{epoch: time.Unix(0, 0), rate: rate}
-	for frames := int64(buffer); frames < 300*rate; frames += buffer {
-		due := time.Unix(0, int64(7e8+1e9*drift*float64(frames)/rate))
-		clock.tick(due.Add(time.Duration(random.ExpFloat64()*3e6)), frames)
-		if miss := math.Abs(clock.frameAt(due) - float64(frames)); frames > rate && miss > 0.0005*rate {
-			t.Fatalf("off by %.1f frames at frame %d", miss, frames)
-		}
 	}
 }

@@ -1,6 +1,7 @@
 package sessiondir
 
 import (
+	"math"
 	"strings"
 
 	"hrtfrig/internal/file/atomicfile"
@@ -24,15 +25,39 @@ func ReadAngles(path string) ([]turntable.Reading, error) {
 	times, azimuths := table.Column("time"), table.Column("azimuth")
 	readings := make([]turntable.Reading, len(times))
 	for i := range readings {
-		if readings[i] = (turntable.Reading{Seconds: times[i], Degrees: azimuths[i]}); i > 0 && times[i] < times[i-1]-backwardJitter {
+		readings[i] = turntable.Reading{Seconds: times[i], Degrees: azimuths[i]}
+		if i > 0 && times[i] < times[i-1]-BackwardJitter && !fallsAfterStall(readings[:i+1]) {
 			return nil, table.Errorf(i, "the time falls from %g s to %g s; give one log, in order of time", times[i-1], times[i])
 		}
 	}
 	return turntable.Unwrap(readings), nil
 }
 
-// backwardJitter is the step back in seconds that the jitter of time stamps may explain.
-const backwardJitter = 0.25
+const (
+	// BackwardJitter is the step back in seconds that the jitter of time stamps may explain.
+	BackwardJitter = 0.25
+	// StallNoticed is the most seconds after which the first release took the time of a stall off
+	// its log's clock, so that the time falls. Nor did it outlive a longer stall while it was polling.
+	StallNoticed = 2
+)
+
+// fallsAfterStall tells the last reading of such a log from the first of another log: the table goes
+// on as before, and the time falls no further than a stall explains.
+func fallsAfterStall(readings []turntable.Reading) bool {
+	last, before := readings[len(readings)-1], readings[len(readings)-2]
+	var pause, stride float64
+	for i := len(readings) - 2; i > 0 && readings[i].Seconds > before.Seconds-StallNoticed-BackwardJitter; i-- {
+		pause = max(pause, readings[i].Seconds-readings[i-1].Seconds)
+		stride = max(stride, angleBetween(readings[i], readings[i-1]))
+	}
+	const unevenPolls = 5 // times the longest stride of late
+	return before.Seconds-last.Seconds <= StallNoticed+pause && last.Seconds > readings[0].Seconds &&
+		angleBetween(last, before) <= unevenPolls*stride+1
+}
+
+func angleBetween(a, b turntable.Reading) float64 {
+	return math.Abs(math.Remainder(a.Degrees-b.Degrees, 360))
+}
 
 // WriteAngles stores a whole log of the source's azimuth.
 func (f *Folder) WriteAngles(readings []turntable.Reading) error {
