@@ -3,10 +3,9 @@ package session
 import (
 	"errors"
 
-	"hrtfrig/internal/finding"
+	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
-	"hrtfrig/verdict"
 )
 
 // leaveRig is the one way out of take. Sound and motion come first, since the disk may be slow.
@@ -29,7 +28,11 @@ func (s *Session) leaveRig(cause error) error {
 	}
 	if f := st.Folder; f != nil && f.Manifest.State == sessiondir.Recording {
 		f.Manifest.Cause = causeOf(errors.Join(cause, err))
-		err = errors.Join(err, f.Seal(sessiondir.Aborted))
+		state := sessiondir.Aborted
+		if f.Manifest.Secured() {
+			state = sessiondir.Recorded
+		}
+		err = errors.Join(err, f.Seal(state))
 	}
 	// Closing is last because a dead device takes seconds over it. What it has to say of a rig
 	// that is known to have failed is nothing new.
@@ -55,13 +58,5 @@ func (s *Session) stopTable(cause error) error {
 }
 
 func (s *Session) tableSlipped() bool {
-	if s.stage.Folder == nil {
-		return false
-	}
-	for _, f := range storedFindings(&s.stage.Folder.Manifest) {
-		if finding.TableStalled.Is(f) && f.Level == verdict.Failed {
-			return true
-		}
-	}
-	return false
+	return s.stage.Folder != nil && step.Slipped(storedFindings(&s.stage.Folder.Manifest))
 }

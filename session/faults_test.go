@@ -126,7 +126,11 @@ func TestEveryFaultInEveryStateEndsSafely(t *testing.T) {
 				for words := range strings.SplitSeq(fault.cause, "|") {
 					named = named || strings.Contains(said, words)
 				}
-				if err == nil || result.Verdict != verdict.Failed || !named || o.Progress().State != step.Aborted {
+				want := verdict.Failed
+				if state == step.Return && fault.name != "signal" {
+					want = verdict.Doubtful // the first pass gives a file
+				}
+				if err == nil || result.Verdict != want || !named || o.Progress().State != step.Aborted {
 					t.Errorf("it ended %s, %s, with %v: %s", o.Progress().State, result.Verdict, err, said)
 				}
 				if o.SimulatedRig.OutputPeak() != 0 {

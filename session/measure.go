@@ -52,6 +52,8 @@ func (s *Session) Measure(ctx context.Context) (result *Result, err error) {
 	}
 	if failure := (*step.Failure)(nil); errors.As(err, &failure) && err.Error() == failure.Error() {
 		err = nil // the findings hold it
+	} else if err != nil && result.SOFA != "" {
+		result.add(finding.BrokenOff.At(verdict.Doubtful, "The first pass is whole, but the table's return was broken off: %s", causeOf(err)))
 	} else if err != nil {
 		result.add(brokenOff(err))
 	}
@@ -130,7 +132,7 @@ func (s *Session) createFolder(checkup *Checkup) (err error) {
 	st, p := s.stage, s.stage.Profile
 	m := sessiondir.Manifest{
 		Origin: sessiondir.Measured, Date: time.Now().UTC().Truncate(time.Second), Rig: p.Name, Subject: s.options.Subject, Note: s.options.Note,
-		Method: p.Method, SampleRate: p.Rate(), Taps: p.Excitation.Taps,
+		Method: p.Method, SampleRate: p.Rate(), Taps: p.Excitation.Taps, Slots: s.programme.Slots,
 		Exposure: checkup.Exposure, Check: checkup.Sound, Findings: append(verdict.Findings{}, checkup.Findings...),
 	}
 	if s.options.Simulate {

@@ -35,8 +35,11 @@ type Result struct {
 	Report     *identify.Report `json:"identification,omitempty"`
 }
 
+// resultFormat is the version of result.json, and of a command's JSON.
+const resultFormat = 1
+
 func newResult() *Result {
-	return &Result{Format: sessiondir.FormatVersion, Findings: verdict.Findings{}}
+	return &Result{Format: resultFormat, Findings: verdict.Findings{}}
 }
 
 // add leaves out what has been said already.

@@ -36,6 +36,8 @@ type Bench struct {
 	// Tracker is nil without one.
 	Tracker   tracker.Source
 	Simulated bool
+	// Realtime is false if the rig's time passes only while somebody sleeps on its Stream.
+	Realtime bool
 	// These are nil where the device is real.
 	SimulatedRig    *sim.Rig
 	SimulatedTable  *simtable.Table
@@ -64,6 +66,7 @@ func Open(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
 	if err != nil {
 		return nil, err
 	}
+	b.Realtime = device.Realtime()
 	if err = b.connect(ctx, p, o, device); err != nil {
 		err = errors.Join(err, b.release())
 		unlock()
@@ -102,10 +105,10 @@ func (b *Bench) connect(ctx context.Context, p *rig.Profile, o Options, device c
 	wanted := o.Table && p.Table.Driver != "none"
 	if wanted && b.Simulated {
 		// The simulator learns of its table before its callbacks begin.
-		b.Drive, b.SimulatedTable = tables.Simulate(p, simulatedClock{b})
+		b.Drive, b.SimulatedTable = simulateTable(p, simulatedClock{b})
 		b.SimulatedRig.FollowTable(b.SimulatedTable.TrueAngle)
 	} else if wanted {
-		if b.Drive, err = tables.Open(ctx, p); err != nil {
+		if b.Drive, err = openTable(ctx, p); err != nil {
 			return err
 		}
 	}

@@ -16,6 +16,9 @@ var (
 	BrokenOff = running.define("broken-off", doubtfulOrFailed,
 		"The session ended early; the message says why.",
 		"Measure again. `hrtfrig recover` keeps what there is.")
+	WayBackLost = running.define("way-back-lost", good,
+		"The way back was spoilt or cut short, so the result rests on the first pass there.",
+		"None, if the verdict is good. Cure what the message names before the next take.")
 	NothingToIdentify = running.define("nothing-to-identify", failed,
 		"The recovered take ends before the turn.",
 		"Measure again.")

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/gofrs/flock"
 
@@ -56,6 +57,19 @@ type Folder struct {
 	Wrap func(File) File
 
 	lock *flock.Flock
+	// end limits the sound of a FirstPass, in frames; 0 for no limit.
+	end int64
+}
+
+// FirstPass is a view, for reading, of a take that is Secured, as if it had ended when the table
+// turned round. It may be used while the way back is recorded.
+func (f *Folder) FirstPass() *Folder {
+	m, turn := f.Manifest, *f.Manifest.Turn
+	end := turn.Back.First
+	m.Turn, m.Frames, m.Steady.End, m.Files, m.Inspection = &turn, end, end, nil, nil
+	m.Findings = slices.Clone(m.Findings)
+	m.Xruns = slices.DeleteFunc(slices.Clone(m.Xruns), func(frame int64) bool { return frame >= end })
+	return &Folder{Path: f.Path, Manifest: m, end: end}
 }
 
 // CheckFree says, without changing anything, whether Create could make a session at path.
@@ -105,6 +119,9 @@ func Create(path string, m Manifest) (*Folder, error) {
 		return nil, fmt.Errorf("making the session folder: %w", err)
 	}
 	m.Format, m.State, m.Program = FormatVersion, Recording, version.String()
+	if m.Slots == nil {
+		m.Format = 1 // only scrambled takes have a way back, so older programs can read this one
+	}
 	f := &Folder{Path: path, Manifest: m}
 	// Of two processes that both found the folder free, only one can create the reserve.
 	reserve, err := os.OpenFile(f.File(reserveFile), os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o644)

@@ -8,11 +8,13 @@ import (
 	"time"
 
 	"hrtfrig/internal/sessiondir/record"
+	"hrtfrig/internal/sessiondir/slots"
 	"hrtfrig/verdict"
 )
 
-// FormatVersion is the newest format of a session folder that this package reads.
-const FormatVersion = 1
+// FormatVersion is the newest format of a session folder that this package reads. Format 2 adds
+// scrambled slots and the way back.
+const FormatVersion = 2
 
 // Limits of a manifest, far above any real one.
 const (
@@ -60,7 +62,9 @@ type Manifest struct {
 	SampleRate   float64              `json:"sample_rate_hz"`
 	Taps         int                  `json:"taps"`
 	Loudspeakers []record.Loudspeaker `json:"loudspeakers"`
-	Frames       int64                `json:"frames"`
+	// Slots gives each loudspeaker's slot. Without it they play in the order in which they are listed.
+	Slots  slots.Order `json:"slots,omitempty"`
+	Frames int64       `json:"frames"`
 	// Latency D: frame k + D answers to playback sample k.
 	Latency int64 `json:"latency_samples"`
 	// LatencyFrame is where the latency was measured, which is before the recording began.
@@ -96,6 +100,18 @@ type Turn struct {
 	// Manual is set if the table reported no angles, so that the log holds only reckoned ones.
 	Manual     bool    `json:"manual,omitempty"`
 	IndexAngle float64 `json:"index_angle_deg"`
+	// Back is set once the way there is whole and on disk, if the way back is to be recorded too.
+	Back *WayBack `json:"way_back,omitempty"`
+}
+
+// WayBack is the second pass of a turn. It may have been cut short, or never begun.
+type WayBack struct {
+	// First is a frame at which the table rests between the passes.
+	First int64 `json:"first_frame"`
+	// From and To bound the part at full speed.
+	From       float64 `json:"from_deg"`
+	To         float64 `json:"to_deg"`
+	Revolution float64 `json:"revolution_s"`
 }
 
 // Tracker says how to read the log of poses.
@@ -115,7 +131,10 @@ type Checksum struct {
 }
 
 // Partial reports whether the take may cover less than was planned.
-func (m *Manifest) Partial() bool { return m.State != Recorded }
+func (m *Manifest) Partial() bool { return m.State != Recorded && !m.Secured() }
+
+// Secured reports that the first of two passes is whole, whatever became of the second.
+func (m *Manifest) Secured() bool { return m.Turn != nil && m.Turn.Back != nil }
 
 func parseManifest(data []byte) (Manifest, error) {
 	var head struct {
@@ -149,6 +168,10 @@ func (m *Manifest) validate() error {
 		return fmt.Errorf("there are %d taps", m.Taps)
 	case len(m.Loudspeakers) < 1 || len(m.Loudspeakers) > MaxLoudspeakers:
 		return fmt.Errorf("there are %d loudspeakers", len(m.Loudspeakers))
+	case !m.Slots.Fits(len(m.Loudspeakers)):
+		return errors.New("the slots do not give each loudspeaker one of its own")
+	case m.Secured() && m.Turn.Back.First < 1:
+		return fmt.Errorf("the way back begins at frame %d", m.Turn.Back.First)
 	case m.Latency < -maxLatency || m.Latency > maxLatency:
 		return fmt.Errorf("the latency is %d samples", m.Latency)
 	case m.Frames < 0 || m.Steady.First < 0 || m.Steady.End < 0:

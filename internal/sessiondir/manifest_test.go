@@ -13,7 +13,7 @@ const soundManifest = `{"format":1,"state":"recorded","origin":"imported","metho
 func FuzzManifest(f *testing.F) {
 	f.Add(soundManifest)
 	for _, c := range [][3]string{
-		{`"format":1`, `"format":2,"taps":"many"`, "newer hrtfrig"}, {`"ears.wav"`, `"../ears.wav"`, "outside the folder"},
+		{`"format":1`, `"format":3,"taps":"many"`, "newer hrtfrig"}, {`"ears.wav"`, `"../ears.wav"`, "outside the folder"},
 		{`256`, `99999999999`, "taps"}, {`}}}`, ``, "damaged"}, {`"format":1`, `"details":` + strings.Repeat("[", 20000), "damaged"},
 	} {
 		text := strings.Replace(soundManifest, c[0], c[1], 1)

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -33,6 +34,11 @@ type Recorder struct {
 	logs        []*Log
 	interleaved []float32
 	synced      time.Time
+	frames      int64
+
+	// checkpoint is the frame that Checkpoint waits for, or 0; reached is set once it is on disk.
+	checkpoint atomic.Int64
+	reached    atomic.Bool
 }
 
 // PartName is the name of a raw file in a part of a take that was resumed, counting from 1:
@@ -89,18 +95,37 @@ func (r *Recorder) NewLog(name string, columns ...string) (*Log, error) {
 // Write implements capture.Sink.
 func (r *Recorder) Write(block capture.Inputs) error {
 	// The logs go first, so that on a full disk they reach as far as the sound.
-	err := r.flushLogs()
+	var err error
+	checkpoint := r.checkpoint.Load()
+	if !r.reached.Load() {
+		err = r.flushLogs()
+	}
 	if err == nil {
 		err = r.ears.Write(r.interleave(block.Ears[0], block.Ears[1]))
 	}
 	if err == nil && r.spare != nil {
 		err = r.spare.Write(r.interleave(block.Loopback, block.Index))
 	}
-	if err == nil && time.Since(r.synced) >= syncInterval {
+	r.frames += int64(len(block.Ears[0]))
+	due := checkpoint > 0 && r.frames >= checkpoint && !r.reached.Load()
+	if err == nil && (due || time.Since(r.synced) >= syncInterval) {
 		r.synced = time.Now()
 		err = r.sync()
 	}
+	if err == nil && due {
+		r.reached.Store(true)
+	}
 	return diskError(err)
+}
+
+// Checkpoint asks for the sound up to a frame, and all rows so far, to be put safely on disk. Once
+// that is reached, new rows are kept in memory until release, so that a reader never meets half a row.
+func (r *Recorder) Checkpoint(frame int64) (reached func() bool, release func()) {
+	r.checkpoint.Store(frame)
+	return r.reached.Load, func() {
+		r.checkpoint.Store(0)
+		r.reached.Store(false)
+	}
 }
 
 // interleave takes two channels, of which one may be nil.

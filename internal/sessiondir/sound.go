@@ -13,13 +13,16 @@ import (
 type Sound struct {
 	file        *wavfile.Reader
 	left, right int
+	frames      int64
 }
 
 // NewSound reads two channels of a file, counted from 0. They may be the same.
-func NewSound(file *wavfile.Reader, left, right int) *Sound { return &Sound{file, left, right} }
+func NewSound(file *wavfile.Reader, left, right int) *Sound {
+	return &Sound{file, left, right, file.Frames}
+}
 
 // Frames implements identify.Recording.
-func (s *Sound) Frames() int64 { return s.file.Frames }
+func (s *Sound) Frames() int64 { return s.frames }
 
 // ReadAt implements identify.Recording.
 func (s *Sound) ReadAt(left, right []float32, first int64) error {
@@ -58,6 +61,9 @@ func (f *Folder) openSound(name string, left, right int) (*Sound, error) {
 		sound.Close()
 		return nil, fmt.Errorf("%s has %d channels at %g Hz, which is not what the manifest describes; restore the folder from a copy",
 			f.File(name), file.Channels, file.SampleRate)
+	}
+	if f.end > 0 {
+		sound.frames = min(sound.frames, f.end)
 	}
 	return sound, nil
 }

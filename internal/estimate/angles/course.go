@@ -4,6 +4,7 @@ package angles
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 	"time"
 
@@ -25,22 +26,36 @@ const (
 
 // Course is the table's motion on the recording's clock.
 type Course struct {
-	// Track is the table's angle, counter-clockwise, against seconds of the recording.
+	// Track is the table's angle, counter-clockwise, against seconds of the recording. In a session
+	// it ends with the first pass.
 	Track *turntable.Track
-	// Usable is where the angle is known, the sound was steady and the table was at full speed.
+	// Usable is where the angle is known, the sound was steady and the table was at full speed, in the first pass.
 	Usable identify.Span
+	// Passes are Usable, and then the like for each time that the table turned round and came back.
+	Passes []identify.Span
 	// Unknown lists the spans in which the log has too long a gap.
 	Unknown  []identify.Span
 	Findings verdict.Findings
 
 	rate float64
+	// back, plus backShift degrees, takes over from Track at turned seconds; nil for none.
+	back              *turntable.Track
+	backShift, turned float64
 	// sway is the head's yaw against the table in degrees, at swayRate from 0 s on; nil for none.
 	sway []float64
 }
 
 // Azimuth is the source's, as identify.Take wants it.
 func (c *Course) Azimuth(frame float64) float64 {
-	return turntable.SourceAzimuth(c.Track.At(frame/c.rate) + c.swayAt(frame/c.rate))
+	return turntable.SourceAzimuth(c.Angle(frame/c.rate) + c.swayAt(frame/c.rate))
+}
+
+// Angle is the table's at a time of the recording, in any pass.
+func (c *Course) Angle(seconds float64) float64 {
+	if c.back != nil && seconds > c.turned {
+		return c.back.At(seconds) + c.backShift
+	}
+	return c.Track.At(seconds)
 }
 
 // Fit fits a curve to the angle log of a part, counting from 1, and ties it to the index pulses.
@@ -59,6 +74,12 @@ func Fit(f *sessiondir.Folder, part int) (*Course, error) {
 		return nil, err
 	}
 	c := &Course{rate: m.SampleRate}
+	var back []turntable.Reading
+	if m.Secured() {
+		turned := float64(m.Turn.Back.First) / m.SampleRate
+		back = slices.DeleteFunc(slices.Clone(readings), func(r turntable.Reading) bool { return r.Seconds <= turned })
+		readings = slices.DeleteFunc(readings, func(r turntable.Reading) bool { return r.Seconds > turned })
+	}
 	manual := m.Turn != nil && m.Turn.Manual
 	if manual {
 		readings, c.Findings, err = turntable.FreeRun{
@@ -74,17 +95,25 @@ func Fit(f *sessiondir.Folder, part int) (*Course, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	c.findUsable(m, readings)
+	c.Passes = []identify.Span{c.Usable}
 	if !manual {
 		c.findGaps(readings)
 		c.judgeScatter()
 	}
+	var shift float64
 	if indexed && !manual {
 		var findings verdict.Findings
-		c.Track, _, findings = c.Track.AlignedToIndex(pulses, m.Turn.IndexAngle)
+		c.Track, shift, findings = c.Track.AlignedToIndex(pulses, m.Turn.IndexAngle)
 		c.Findings = append(c.Findings, findings...)
 	}
 	if c.Usable.First >= c.Usable.End {
 		return nil, sessiondir.ErrNoTurn
+	}
+	switch {
+	case m.Secured():
+		c.addWayBack(m, back, shift)
+	case m.Turn == nil:
+		c.splitAtReversals(m.Frames)
 	}
 	if m.Tracker != nil {
 		return c, c.followHead(f)
@@ -141,26 +170,43 @@ func (c *Course) findUsable(m *sessiondir.Manifest, readings []turntable.Reading
 	if m.Steady.End > 0 {
 		c.Usable.End = min(c.Usable.End, m.Steady.End)
 	}
-	if t := m.Turn; t != nil && !t.Manual && c.Usable.First < c.Usable.End {
-		passing := func(angle float64) int64 {
-			return c.Usable.First + int64(sort.Search(int(c.Usable.End-c.Usable.First), func(k int) bool {
-				return (c.Track.At(float64(c.Usable.First+int64(k))/c.rate)-angle)*(t.To-t.From) >= 0
-			}))
-		}
-		c.Usable = identify.Span{First: passing(t.From), End: passing(t.To)}
+	if t := m.Turn; t != nil && !t.Manual {
+		c.Usable = c.between(c.Track, c.Usable, t.From, t.To)
 	}
 }
 
-func (c *Course) findGaps(readings []turntable.Reading) {
+// between is the part of a span in which a table that turns one way goes from one angle to another.
+func (c *Course) between(track *turntable.Track, span identify.Span, from, to float64) identify.Span {
+	if span.First >= span.End {
+		return span
+	}
+	passing := func(angle float64) int64 {
+		return span.First + int64(sort.Search(int(span.End-span.First), func(k int) bool {
+			return (track.At(float64(span.First+int64(k))/c.rate)-angle)*(to-from) >= 0
+		}))
+	}
+	return identify.Span{First: passing(from), End: passing(to)}
+}
+
+// gaps are the stretches without a reading that touch a span, and are too long to bridge.
+func (c *Course) gaps(readings []turntable.Reading, span identify.Span) (gaps []identify.Span) {
 	longest := max(longestGapSeconds, longestGapIntervals*usualInterval(readings))
 	for i := 1; i < len(readings); i++ {
-		from, to := readings[i-1], readings[i]
-		gap := identify.Span{First: c.frame(from.Seconds), End: c.frame(to.Seconds)}
-		if to.Seconds-from.Seconds > longest && gap.End > c.Usable.First && gap.First < c.Usable.End {
-			c.Unknown = append(c.Unknown, gap)
-			c.Findings = append(c.Findings, finding.AnglesMissing.At(verdict.Doubtful,
-				"The angle log has no reading from %.1f s to %.1f s, so that stretch is left out. Check the link to the table.", from.Seconds, to.Seconds))
+		from, to := readings[i-1].Seconds, readings[i].Seconds
+		gap := identify.Span{First: c.frame(from), End: c.frame(to)}
+		if to-from > longest && gap.End > span.First && gap.First < span.End {
+			gaps = append(gaps, gap)
 		}
+	}
+	return gaps
+}
+
+func (c *Course) findGaps(readings []turntable.Reading) {
+	c.Unknown = c.gaps(readings, c.Usable)
+	for _, gap := range c.Unknown {
+		c.Findings = append(c.Findings, finding.AnglesMissing.At(verdict.Doubtful,
+			"The angle log has no reading from %.1f s to %.1f s, so that stretch is left out. Check the link to the table.",
+			float64(gap.First)/c.rate, float64(gap.End)/c.rate))
 	}
 }
 

@@ -26,25 +26,31 @@ func (c *Course) followHead(f *sessiondir.Folder) error {
 		return err
 	}
 	first, end := int(float64(c.Usable.First)/c.rate*swayRate), int(float64(c.Usable.End)/c.rate*swayRate)+1
+	posture := func(i int) (pose.Rotation, bool) {
+		seconds := float64(i) / swayRate
+		r, ok := track.At(seconds)
+		if ok && f.Manifest.Tracker.Frame == "room" {
+			r = pose.Angles{Yaw: -c.Angle(seconds)}.Rotation().Then(r)
+		}
+		return r, ok
+	}
 	var known []int
 	var rotations []pose.Rotation
 	for i := first; i < end; i++ {
-		seconds := float64(i) / swayRate
-		if r, ok := track.At(seconds); ok {
-			if f.Manifest.Tracker.Frame == "room" {
-				r = pose.Angles{Yaw: -c.Track.At(seconds)}.Rotation().Then(r)
-			}
+		if r, ok := posture(i); ok {
 			known, rotations = append(known, i), append(rotations, r)
 		}
 	}
 	if len(known) < (end-first)/2 {
-		c.Findings = append(c.Findings, finding.TrackerSilent.At(verdict.Doubtful, "The head tracker was silent for most of the turn, so the head's sway is not corrected."))
+		c.Findings = append(c.Findings, finding.TrackerSilent.At(verdict.Doubtful,
+			"The head tracker was silent for most of the turn, so the head's sway is not corrected."))
 		return nil
 	}
 	mean, spread := pose.Mean(rotations)
 	if spread > mostSway {
 		c.Findings = append(c.Findings, finding.TrackerImplausible.At(verdict.Doubtful,
-			"By the tracker the head turned %.0f° against the table, so its sway is not corrected. Check tracker.frame and tracker.axes; 'hrtfrig tracker' finds the axes.", spread))
+			"By the tracker the head turned %.0f° against the table, so its sway is not corrected. "+
+				"Check tracker.frame and tracker.axes; 'hrtfrig tracker' finds the axes.", spread))
 		return nil
 	}
 	c.sway = make([]float64, end+1)
@@ -60,10 +66,19 @@ func (c *Course) followHead(f *sessiondir.Folder) error {
 		c.sway[i] = c.sway[max(known[0], min(i, known[len(known)-1]))]
 	}
 	peak, _ := dsp.Peak(c.sway)
+	// On the way back the posture of the first pass still counts as ahead, and a silence holds the last yaw.
+	for i := len(c.sway); len(c.Passes) > 1 && float64(i)/swayRate*c.rate < float64(c.Passes[len(c.Passes)-1].End); i++ {
+		yaw := c.sway[i-1]
+		if r, ok := posture(i); ok {
+			yaw = r.From(mean).Angles().Yaw
+		}
+		c.sway = append(c.sway, yaw)
+	}
 	c.Findings = append(c.Findings, finding.HeadSway.At(verdict.Good, "The head swayed by up to %.1f° in yaw, which is corrected.", peak))
 	if slices.Sort(tilts); tilts[len(tilts)*98/100] > f.Manifest.Tracker.MaxTilt {
 		c.Findings = append(c.Findings, finding.HeadTilted.At(verdict.Doubtful,
-			"The head leant by %.1f°, more than tracker.max_tilt, which cannot be corrected. Support the head, and measure again.", tilts[len(tilts)*98/100]))
+			"The head leant by %.1f°, more than tracker.max_tilt, which cannot be corrected. Support the head, and measure again.",
+			tilts[len(tilts)*98/100]))
 	}
 	return nil
 }

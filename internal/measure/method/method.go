@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
+	"hrtfrig/internal/sessiondir/slots"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
@@ -42,7 +43,7 @@ type Options struct {
 // All lists the methods, the default first.
 func All() []Method {
 	return []Method{
-		sequence{},
+		renumbering{},
 		sweeps{},
 		headTracked{},
 	}
@@ -65,6 +66,8 @@ type Programme struct {
 	Plan Plan
 	// Source is what will play, or its loudest part, for the level limits and the exposure.
 	Source playback.Source
+	// Slots is nil unless the loudspeakers play in another order than the profile's.
+	Slots slots.Order
 	// Check tells the check what to rehearse. The session adds the references and the table's angle.
 	Check precheck.Options
 	// Admit, unless nil, may refuse the devices as they turn out to be, before anything plays.

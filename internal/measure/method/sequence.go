@@ -10,13 +10,15 @@ import (
 	"hrtfrig/internal/judge/monitor"
 	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/slots"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )
 
 // Sequence is the name of the method in which all loudspeakers play one sequence, each a slot
-// later than the last, while the table turns once.
+// later than the last, while the table turns once, and back.
 const Sequence = "sequence"
 
 type sequence struct{}
@@ -41,24 +43,30 @@ func (sequence) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme,
 		return nil, err
 	}
 	amplitude := dsp.Amplitude(float64(e.Level))
-	take := &sequenceTake{source: playback.NewShifted(period, len(p.Loudspeakers), e.Taps, amplitude), length: len(period)}
+	order := slots.Of(p)
+	take := &sequenceTake{source: order.Route(playback.NewShifted(period, len(p.Loudspeakers), e.Taps, amplitude)), length: len(period)}
 	plan := planSequence(p, c, turn)
+	countWayBack(&plan, p, turn)
 	return &Programme{
-		Plan: plan, Source: take.source, Admit: take.admit, Record: take.record,
+		Plan: plan, Source: take.source, Slots: order, Admit: take.admit, Record: take.record,
 		Check: precheck.Options{Period: period, Amplitude: amplitude, Revolution: time.Duration(plan.Revolution * float64(time.Second))},
 	}, nil
 }
 
 // sequenceTake records one turn.
 type sequenceTake struct {
-	source *playback.Shifted
+	source playback.Source
 	length int // of the excitation, with both signs of an odd-perfect one
 	turn   turntable.Turn
+	back   *turntable.Turn // nil if the table returns in silence
 }
 
 // admit plans the turn again, since a controller's own settings may change or forbid it.
 func (t *sequenceTake) admit(s *step.Stage) (err error) {
 	t.turn, err = s.Bench.Drive.PlanTurn(tables.Request(s.Profile))
+	if err == nil {
+		t.back = planWayBack(s.Profile, t.turn, s.Bench.Drive.PlanTurn)
+	}
 	return err
 }
 
@@ -74,5 +82,36 @@ func (t *sequenceTake) record(ctx context.Context, s *step.Stage) error {
 	if p.Excitation.Signal == playback.Noise {
 		watch.Period = 0
 	}
-	return recordTurn(ctx, s, t.turn, t.source, int64(period), watch)
+	var after time.Duration
+	if t.back != nil {
+		watch.Speed, after = max(watch.Speed, t.back.Speed), t.back.Total()
+	}
+	if err := startTurn(ctx, s, t.turn, t.source, int64(period), watch); err != nil {
+		return err
+	}
+	if err := s.Turn(ctx, t.turn, after); err != nil {
+		return err
+	}
+	if t.back != nil {
+		if err := t.comeBack(ctx, s); err != nil {
+			return err
+		}
+	}
+	return s.FadeOut(ctx)
+}
+
+// comeBack hears the first pass out before the table moves again. The sound goes on meanwhile, so
+// that both passes have one latency.
+func (t *sequenceTake) comeBack(ctx context.Context, s *step.Stage) error {
+	var slipped bool
+	err := s.SecureFirstPass(ctx, *t.back, func(firstPass *sessiondir.Folder) error {
+		// A take that cannot be judged is no sign of slipping, and the error will come again.
+		inspection, err := sequence{}.Inspect(ctx, firstPass)
+		slipped = err == nil && step.Slipped(inspection.Findings)
+		return nil
+	})
+	if err != nil || slipped {
+		return err
+	}
+	return s.TurnBack(ctx, *t.back)
 }

@@ -171,7 +171,14 @@ func prepareTurning(p *rig.Profile, programme *Programme, details *sweepDetails,
 		if err := startSweeps(s, details); err != nil {
 			return err
 		}
-		return recordTurn(ctx, s, turn, programme.Source, 0, monitor.Options{SampleRate: p.Rate(), Period: details.Layout.Cycle, Speed: turn.Speed})
+		watch := monitor.Options{SampleRate: p.Rate(), Period: details.Layout.Cycle, Speed: turn.Speed}
+		if err := startTurn(ctx, s, turn, programme.Source, 0, watch); err != nil {
+			return err
+		}
+		if err := s.Turn(ctx, turn, 0); err != nil {
+			return err
+		}
+		return s.FadeOut(ctx)
 	}
 	return nil
 }

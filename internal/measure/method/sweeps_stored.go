@@ -12,6 +12,7 @@ import (
 	"hrtfrig/internal/estimate/angles"
 	"hrtfrig/internal/estimate/mesm"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/internal/judge/take"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
@@ -140,7 +141,7 @@ func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspec
 		}
 		defer ears.Close()
 		speed := 360 / m.Turn.Revolution
-		if in, err = take.JudgeLevels(ctx, ears, take.LevelOptions{SampleRate: m.SampleRate, Usable: s.course.Usable, Period: s.Layout.Cycle, Speed: speed}); err != nil {
+		if in, err = loudness.Judge(ctx, ears, loudness.Options{SampleRate: m.SampleRate, Usable: s.course.Usable, Period: s.Layout.Cycle, Speed: speed}); err != nil {
 			return nil, err
 		}
 	}

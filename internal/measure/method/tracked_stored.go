@@ -16,7 +16,7 @@ import (
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/freehead"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/take"
+	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
@@ -74,7 +74,7 @@ func (headTracked) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.I
 		return nil, err
 	}
 	defer s.ears.Close()
-	in, err := take.JudgeLevels(ctx, s.ears, take.LevelOptions{SampleRate: m.SampleRate, Usable: s.Usable, Speed: headSpeed})
+	in, err := loudness.Judge(ctx, s.ears, loudness.Options{SampleRate: m.SampleRate, Usable: s.Usable, Speed: headSpeed})
 	if err != nil || in.Findings.Worst() == verdict.Failed {
 		return in, err
 	}

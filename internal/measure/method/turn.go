@@ -9,8 +9,8 @@ import (
 	"hrtfrig/turntable"
 )
 
-// recordTurn plays an endless programme through one turn, which starts settle frames after its fade.
-func recordTurn(ctx context.Context, s *step.Stage, turn turntable.Turn, source playback.Source, settle int64, watch monitor.Options) error {
+// startTurn brings the table to a turn's start, and plays an endless programme for settle frames beyond its fade.
+func startTurn(ctx context.Context, s *step.Stage, turn turntable.Turn, source playback.Source, settle int64, watch monitor.Options) error {
 	if err := s.Approach(ctx, turn.Start); err != nil {
 		return err
 	}
@@ -19,11 +19,5 @@ func recordTurn(ctx context.Context, s *step.Stage, turn turntable.Turn, source 
 	if err := s.StartRecording(); err != nil {
 		return err
 	}
-	if err := s.PlaySteadily(ctx, source, settle, watch); err != nil {
-		return err
-	}
-	if err := s.Turn(ctx, turn); err != nil {
-		return err
-	}
-	return s.FadeOut(ctx)
+	return s.PlaySteadily(ctx, source, settle, watch)
 }

@@ -146,7 +146,13 @@ type listener struct {
 
 	monitoring atomic.Pointer[monitoring]
 	hear       atomic.Pointer[func(int64, capture.Inputs)]
-	doom       atomic.Pointer[verdict.Finding]
+	doom       atomic.Pointer[doom]
+}
+
+// doom is a fault that the take cannot outlast, and the frame at which it began.
+type doom struct {
+	verdict.Finding
+	frame int64
 }
 
 // meterFall is how fast a level falls back from its peak, in dB per second.
@@ -170,9 +176,10 @@ func (l *listener) Write(block capture.Inputs) error {
 	if m := l.monitoring.Load(); m != nil && l.frames > m.first {
 		skip := max(0, m.first-first)
 		for _, warning := range m.monitor.Feed(block.Ears[0][skip:], block.Ears[1][skip:]) {
-			l.board.Warn(warning.Finding)
 			if warning.Dooms {
-				l.doom.CompareAndSwap(nil, &warning.Finding)
+				l.doom.CompareAndSwap(nil, &doom{warning.Finding, m.first + warning.Frame})
+			} else {
+				l.board.Warn(warning.Finding)
 			}
 		}
 	}

@@ -84,9 +84,12 @@ func (s *Stage) watch() error {
 		if err := s.recording.Err(); err != nil {
 			return err
 		}
-		if doom := s.listener.doom.Load(); doom != nil {
-			s.Folder.Manifest.Findings = append(s.Folder.Manifest.Findings, *doom)
-			return &Failure{*doom}
+		switch doom := s.listener.doom.Swap(nil); {
+		case doom == nil:
+		case s.Folder.Manifest.Secured():
+			return s.giveUpWayBack(doom)
+		default:
+			return s.Find(doom.Finding)
 		}
 	}
 	if err := s.followHead(); err != nil {

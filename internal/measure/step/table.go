@@ -3,11 +3,14 @@ package step
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
+	"hrtfrig/verdict"
 )
 
 // sideAngle turns the person far enough from the arc to tell left from right.
@@ -66,8 +69,9 @@ func (s *Stage) NoteTurn(turn turntable.Turn, margin time.Duration) {
 	}
 }
 
-// Turn takes the table from the turn's start to its end, through RunUp, Record and RunDown.
-func (s *Stage) Turn(ctx context.Context, turn turntable.Turn) error {
+// Turn takes the table from the turn's start to its end, through RunUp, Record and RunDown. The
+// person has to keep still for a time after it.
+func (s *Stage) Turn(ctx context.Context, turn turntable.Turn, after time.Duration) error {
 	s.Enter(RunUp)
 	if s.Bench.Drive.Capabilities().Manual {
 		if err := s.Ask(ctx, "Start the table. Confirm as it passes 0° at full speed."); err != nil {
@@ -81,7 +85,8 @@ func (s *Stage) Turn(ctx context.Context, turn turntable.Turn) error {
 		return func(status turntable.Status) bool {
 			done := turn.Progress(status.Angle)
 			s.Update(func(p *Progress) {
-				p.Done, p.SecondsLeft = max(0, min(done, 1)), math.Abs(turn.End-status.Angle)/turn.Speed
+				p.Done = max(0, min(done, 1)) * turn.Total().Seconds() / (turn.Total() + after).Seconds()
+				p.SecondsLeft = math.Abs(turn.End-status.Angle)/turn.Speed + after.Seconds()
 			})
 			return done >= share || !status.Moving
 		}
@@ -108,4 +113,10 @@ func (s *Stage) Unwind(ctx context.Context) error {
 		return ctx.Err()
 	}
 	return s.GoTo(ctx, 0)
+}
+
+// Slipped reports whether the ears have heard that the table did not follow its controller. Such a
+// table must not be sent back, since it would wind the cables.
+func Slipped(findings verdict.Findings) bool {
+	return slices.ContainsFunc(findings, func(f verdict.Finding) bool { return finding.TableStalled.Is(f) && f.Level == verdict.Failed })
 }
