@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"hrtfrig/identify"
-	"hrtfrig/internal/judge/take"
+	"hrtfrig/internal/judge/repair"
 	"hrtfrig/internal/sessiondir"
 )
 
@@ -20,7 +20,7 @@ func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (
 			stored.take.Loudspeakers[m].SlotShift = 0
 		}
 	}
-	turn := take.Repair(f.Manifest.Inspection, stored.take)
+	turn := repair.Apply(f.Manifest.Inspection, stored.take)
 	result, err := identify.Identify(ctx, turn, o.Options)
 	if errors.As(err, new(*identify.GapError)) && !o.Partial {
 		// The rest of the circle is still worth a file, whose verdict says what it lacks.
