@@ -2,6 +2,9 @@ package rig
 
 import (
 	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -13,11 +16,27 @@ type Simulation struct {
 	AtLevel *Decibels     `key:"at_level" min:"-100dB" max:"0dB" doc:"The level at which peak_snr and thd hold; the excitation's if left out."`
 	Latency time.Duration `key:"latency" default:"15ms" min:"10ms" max:"500ms" doc:"Round trip beyond one buffer, half of it on the way in."`
 
+	Room       Path      `key:"room" doc:"chamber (anechoic), booth (with a hard floor), office, or a WAV file of impulse responses, one a channel; no room if none or left out."`
+	MotorNoise *Decibels `key:"motor_noise" min:"-60dB" max:"60dB" doc:"Power of the table's whine and rumble at 18°/s, against the room's noise; silent if left out."`
+
+	Person       SimulatedPerson       `key:"person" doc:"How the person sits and sways."`
 	Loudspeakers SimulatedLoudspeakers `key:"loudspeakers" doc:"How the simulated loudspeakers differ from ideal ones."`
 	Microphones  SimulatedMicrophones  `key:"microphones" doc:"How the simulated microphones do."`
 	Echo         SimulatedEcho         `key:"echo" doc:"A reflection from the floor."`
 	Faults       []SimulatedFault      `key:"faults" doc:"Lasting faults of single loudspeakers."`
 	Events       []SimulatedEvent      `key:"events" doc:"Mishaps during a session."`
+}
+
+// SimulatedPerson is a seat on the table, and a slow sway about it.
+type SimulatedPerson struct {
+	Yaw   Degrees `key:"yaw" default:"0" min:"-180" max:"180" doc:"How far the head is turned to the left."`
+	Pitch Degrees `key:"pitch" default:"0" min:"-45" max:"45" doc:"How far the nose is raised."`
+	Roll  Degrees `key:"roll" default:"0" min:"-45" max:"45" doc:"How far the right ear is lowered."`
+	Front Metres  `key:"front" default:"0cm" min:"-30cm" max:"30cm" doc:"How far ahead of the table's axis the head's centre is."`
+	Left  Metres  `key:"left" default:"0cm" min:"-30cm" max:"30cm" doc:"How far to the left of it."`
+	Up    Metres  `key:"up" default:"0cm" min:"-30cm" max:"30cm" doc:"How far above the centre of the arc."`
+	Sway  Degrees `key:"sway" default:"0" min:"0" max:"10" doc:"RMS of the slow changes in each of yaw, pitch and roll."`
+	Shift *Metres `key:"shift" min:"0cm" max:"5cm" doc:"RMS of the slow changes along each axis; 2 mm for each degree of sway if left out."`
 }
 
 // SimulatedLoudspeakers bounds the differences between loudspeakers, which are drawn from the seed.
@@ -27,6 +46,8 @@ type SimulatedLoudspeakers struct {
 	Resonance    Decibels `key:"resonance" default:"3dB" min:"0dB" max:"12dB" doc:"Greatest height or depth of a resonance between 1 and 10 kHz."`
 	Misplacement Metres   `key:"misplacement" default:"1cm" min:"0cm" max:"5cm" doc:"Greatest error of a loudspeaker's distance."`
 	THD          Ratio    `key:"thd" default:"0%" min:"0%" max:"20%" doc:"Total harmonic distortion, orders 2 to 5."`
+	Droop        Decibels `key:"droop" default:"0dB" min:"0dB" max:"30dB" doc:"How much weaker they are well below 700 Hz, as small ones are, give or take 20 %."`
+	LowPass      Hertz    `key:"low_pass" default:"0Hz" min:"0Hz" max:"96kHz" doc:"Where the treble is 6 dB down, falling by 24 dB an octave, give or take 10 %; 0Hz for none."`
 }
 
 // SimulatedMicrophones gives the microphones responses and faults.
@@ -52,16 +73,26 @@ type SimulatedFault struct {
 
 // SimulatedEvent is a mishap at one moment.
 type SimulatedEvent struct {
-	Kind string        `key:"kind" required:"true" oneof:"cough lost-buffer repeated-buffer microphone-out dead-server" doc:"What happens."`
-	At   time.Duration `key:"at" required:"true" min:"0s" max:"2h" doc:"When, from the start of the check."`
+	Kind  string        `key:"kind" required:"true" oneof:"cough lost-buffer repeated-buffer microphone-out stall dead-server" doc:"What happens. stall: the sound pauses while the table turns on."`
+	At    time.Duration `key:"at" default:"0s" min:"0s" max:"2h" doc:"When, from the start of the check."`
+	Angle Degrees       `key:"angle" default:"0" min:"0" max:"1440" doc:"It also waits until the table has turned so far from 0°."`
+	For   time.Duration `key:"for" default:"150ms" min:"0s" max:"1m" doc:"stall: how long it lasts."`
 }
+
+// builtInRooms are told from files by having no extension. Load puts the profile's folder before them, as before any Path.
+var builtInRooms = []string{"chamber", "booth", "office", "none"}
 
 func (p *Profile) checkSimulation() []problem {
 	var problems []problem
+	if room := filepath.Base(string(p.Simulation.Room)); filepath.Ext(room) == "" && !slices.Contains(builtInRooms, room) {
+		problems = append(problems, problem{"simulation.room",
+			fmt.Sprintf("%.40q is unknown; choose one of %s, or name a .wav file", room, strings.Join(builtInRooms, ", "))})
+	}
 	for i, f := range p.Simulation.Faults {
 		switch key, count := itemKey("simulation.faults", i), len(p.Loudspeakers); {
 		case f.Loudspeaker > count:
-			problems = append(problems, problem{key + ".loudspeaker", fmt.Sprintf("there is no loudspeaker %d; give 1 to %d", f.Loudspeaker, count)})
+			problems = append(problems, problem{key + ".loudspeaker",
+				fmt.Sprintf("there is no loudspeaker %d; give 1 to %d", f.Loudspeaker, count)})
 		case f.Kind == "twin" && count == 1:
 			problems = append(problems, problem{key + ".kind", "a twin needs a second loudspeaker; choose another fault"})
 		}

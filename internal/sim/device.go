@@ -2,10 +2,12 @@ package sim
 
 import (
 	"context"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"hrtfrig/capture"
+	"hrtfrig/internal/guard"
 	"hrtfrig/turntable"
 )
 
@@ -14,7 +16,7 @@ type clock struct {
 	realtime bool
 	epoch    time.Time    // of frame 0
 	elapsed  atomic.Int64 // ns, unless realtime
-	stop     func()
+	stop     func() error
 }
 
 func (r *Rig) String() string { return "the simulated interface" }
@@ -65,27 +67,30 @@ func (r *Rig) Start(format capture.Format, callback capture.Callback) error {
 	}
 	r.epoch = time.Now()
 	ctx, cancel := context.WithCancel(context.Background())
-	ended := make(chan struct{})
-	r.stop = func() { cancel(); <-ended }
-	go func() {
-		defer close(ended)
+	// After a panic the callbacks cease, upon which the stream's watchdog stops the table.
+	ended := guard.Start(func() error {
 		for r.Sleep(ctx, time.Until(r.due())) == nil {
 			r.step()
 		}
-	}()
+		return nil
+	})
+	r.stop = sync.OnceValue(func() error {
+		cancel()
+		return <-ended
+	})
 	return nil
 }
 
 // Close implements capture.Device.
-func (r *Rig) Close() error {
+func (r *Rig) Close() (err error) {
 	if r.stop != nil {
-		r.stop()
+		err = r.stop()
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// The last buffer stays on record, so that a test can tell whether it was silent.
 	r.callback = nil
-	return nil
+	return err
 }
 
 var _ capture.Device = (*Rig)(nil)

@@ -6,11 +6,16 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/sim/filter"
+	"hrtfrig/internal/sim/room"
 	"hrtfrig/rig"
 )
 
 // pathGain is input over output for a loudspeaker 1.5 m away, with no head.
 const pathGain = 0.1
+
+// droopCorner is in Hz. Small loudspeakers in a measured booth had lost half their bass, in dB, there.
+const droopCorner = 700
 
 // Loudspeaker is the truth about a simulated loudspeaker.
 type Loudspeaker struct {
@@ -20,18 +25,19 @@ type Loudspeaker struct {
 	Gain float64
 
 	outputs    []int // that drive it, from 0
-	filters    [2]biquad
+	filters    filter.Chain
 	distortion *distortion
-	echoDelay  float64 // samples after the direct sound
+	echoDelay  float64 // samples from the direct sound to that of simulation.echo
 	// sound is what it has radiated.
-	sound *history
-	block []float64
-	quiet bool // the last block was silent
+	sound  *room.History
+	block  []float64
+	single []float32 // block, rounded
+	quiet  bool      // the last block was silent
 }
 
 // Power is the squared gain at a share of the sample rate.
 func (l *Loudspeaker) Power(share float64) float64 {
-	return l.Gain * l.Gain * l.filters[0].power(share) * l.filters[1].power(share)
+	return l.Gain * l.Gain * l.filters.Power(share)
 }
 
 // statedAmplitude is that at which the profile's THD and SNR hold.
@@ -48,12 +54,21 @@ func newLoudspeakers(p *rig.Profile, block int) []*Loudspeaker {
 	for m, placed := range p.Loudspeakers {
 		random := rand.New(rand.NewPCG(uint64(p.Simulation.Seed), uint64(1000+m)))
 		upTo := func(most float64) float64 { return most * (2*random.Float64() - 1) }
-		l := &Loudspeaker{outputs: []int{placed.Output - 1}, block: make([]float64, block), quiet: true}
+		l := &Loudspeaker{outputs: []int{placed.Output - 1}, block: make([]float64, block), single: make([]float32, block), quiet: true}
 		l.Distance = float64(placed.Distance) + upTo(float64(s.Misplacement))
 		l.Gain = pathGain * 1.5 / max(l.Distance, 0.75) * dsp.Amplitude(upTo(float64(s.Gain)))
-		l.filters[0] = highPass(float64(s.HighPass)*(1+upTo(0.1)), rate)
-		l.filters[1] = peaking(math.Pow(10, 3.5+upTo(0.5)), upTo(float64(s.Resonance)), 1.5, rate)
+		l.filters = filter.Chain{
+			filter.HighPass(float64(s.HighPass)*(1+upTo(0.1)), rate),
+			filter.Peaking(math.Pow(10, 3.5+upTo(0.5)), upTo(float64(s.Resonance)), 1.5, rate),
+		}
 		l.echoDelay = math.Round(p.Simulation.Echo.Delay.Seconds() * rate * (1 + upTo(0.05)))
+		if s.Droop > 0 {
+			l.filters = append(l.filters, filter.LowShelf(droopCorner*(1+upTo(0.2)), -float64(s.Droop)*(1+upTo(0.2)), rate))
+		}
+		if s.LowPass > 0 {
+			corner := filter.LowPass(float64(s.LowPass)*(1+upTo(0.1)), rate)
+			l.filters = append(l.filters, corner, corner)
+		}
 		rattling := slices.Contains(p.Simulation.Faults, rig.SimulatedFault{Kind: "rattling", Loudspeaker: m + 1})
 		if s.THD > 0 || rattling {
 			l.distortion = newDistortion(float64(s.THD), statedAmplitude(p), rattling, block)
@@ -98,15 +113,17 @@ func (l *Loudspeaker) play(out [][]float32) {
 			}
 		}
 	}
-	if !silent || !l.quiet || !l.filters[0].resting() || !l.filters[1].resting() {
+	if !silent || !l.quiet || !l.filters.Resting() {
 		if l.distortion != nil {
 			l.distortion.apply(l.block)
 		}
-		l.filters[0].filter(l.block)
-		l.filters[1].filter(l.block)
-		l.sound.add(l.block)
+		l.filters.Filter(l.block)
+		for k, v := range l.block {
+			l.single[k] = float32(v)
+		}
+		l.sound.Add(l.single)
 	} else {
-		l.sound.skip(len(l.block))
+		l.sound.Skip(len(l.block))
 	}
 	l.quiet = silent
 }

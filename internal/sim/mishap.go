@@ -3,6 +3,7 @@ package sim
 import (
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"hrtfrig/internal/dsp"
 )
@@ -16,11 +17,15 @@ const (
 	LostBuffer     Mishap = "lost-buffer"     // half a buffer of input is dropped
 	RepeatedBuffer Mishap = "repeated-buffer" // or comes twice
 	MicrophoneOut  Mishap = "microphone-out"  // the right one slips, and hears 15 dB less
+	Stall          Mishap = "stall"           // the callbacks pause, and the table turns on
 	DeadServer     Mishap = "dead-server"     // the callbacks cease
 	Panic          Mishap = "panic"           // the callback is handed buffers that make it panic
 )
 
 const coughSeconds = 0.15
+
+// usualStall is the length of one that Inject begins.
+const usualStall = 150 * time.Millisecond
 
 // mishaps is the state that they have left.
 type mishaps struct {
@@ -30,6 +35,7 @@ type mishaps struct {
 	coughLeft      int     // samples
 	coughDeviation float64 // 0 until its first block
 	power          float64 // of the sound of late
+	stalled        int     // buffers still to be lost
 	dead, panics   bool
 	random         *rand.Rand
 }
@@ -44,10 +50,17 @@ func (s *mishaps) cough(rate float64) { s.coughLeft, s.coughDeviation = int(coug
 func (r *Rig) Inject(m Mishap) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.begin(m)
+	r.begin(m, usualStall)
 }
 
-func (r *Rig) begin(m Mishap) {
+// InjectStall makes a Stall of a given length, to the nearest buffer.
+func (r *Rig) InjectStall(length time.Duration) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.begin(Stall, length)
+}
+
+func (r *Rig) begin(m Mishap, length time.Duration) {
 	switch s := &r.mishaps; m {
 	case Cough:
 		s.cough(r.rate)
@@ -57,6 +70,8 @@ func (r *Rig) begin(m Mishap) {
 		s.slip -= int64(r.block / 2)
 	case MicrophoneOut:
 		s.rightGain *= dsp.Amplitude(-15)
+	case Stall:
+		s.stalled += max(1, int(math.Round(length.Seconds()*r.rate/float64(r.block))))
 	case DeadServer:
 		s.dead = true
 	case Panic:

@@ -6,14 +6,13 @@ import (
 	"math"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
-
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/sim/filter"
+	"hrtfrig/internal/sim/head"
+	"hrtfrig/internal/sim/room"
 	"hrtfrig/rig"
 )
 
@@ -40,7 +39,7 @@ const indexWidth = 0.5
 // Rig is a simulated audio interface with everything that is wired to it.
 type Rig struct {
 	// Head, Loudspeakers and Microphones are the truth, for tests.
-	Head         *Head
+	Head         *head.Head
 	Loudspeakers []*Loudspeaker
 	Microphones  [2]*Microphone
 
@@ -48,14 +47,14 @@ type Rig struct {
 	rate     float64
 	block    int
 	oneWay   int64 // samples into the interface, and as many out of it
-	room     *room
-	loopback *history
+	air      *air
+	motor    *motor
+	loopback *room.History
 	table    func(time.Time) float64
-	person   func(time.Time) pose.Angles
+	person   func(time.Time) head.Posture
 	swapped  bool
 	seatings int
 	clock
-	peak atomic.Uint64 // bits of the outputs' in the last buffer
 
 	mu       sync.Mutex // held while a buffer is made
 	callback capture.Callback
@@ -71,26 +70,33 @@ type Rig struct {
 func NewRig(p *rig.Profile, o Options) (r *Rig, err error) {
 	s := p.Simulation
 	r = &Rig{profile: p, rate: p.Rate(), block: 1 << int(math.Round(math.Log2(p.Rate()/94)))}
-	if r.Head, err = LoadHead(p); err != nil {
+	r.Head, err = head.Load(p)
+	if err != nil {
 		return nil, err
 	}
 	r.realtime, r.epoch = o.Realtime, time.Now()
 	r.Microphones = newMicrophones(p, r.Head, o.Occupant, r.block)
 	r.mishaps = newMishaps(s.Seed)
-	var offset r3.Vec
 	switch o.Occupant {
 	case Person:
 		r.swapped, r.events = s.Microphones.Swapped, slices.Clone(s.Events)
 		r.mishaps.rightGain = dsp.Amplitude(float64(s.Microphones.Imbalance))
 	case CentreMicrophones:
-		r.Head, offset = freeField(r.rate), r3.Vec{X: float64(s.Microphones.Front), Z: float64(s.Microphones.Up)}
+		r.Head = head.FreeField(r.rate)
 	case Headphones:
-		r.Head = wornHeadphones(r.rate, s.Seed, 0)
+		r.Head = head.Headphones(r.rate, s.Seed, 0)
 	}
 	// At a low rate the filters need more time than the profile may grant.
-	r.oneWay = max(int64(s.Latency.Seconds()*r.rate/2), int64(r.Head.centre+sincReach+distortionDelay+r.block/2)/2)
-	r.room = newRoom(p, r.Head, offset, r.block, float64(r.Latency()))
-	r.Loudspeakers, r.loopback = r.room.loudspeakers, newHistory(len(r.room.loudspeakers[0].sound.ring))
+	r.oneWay = max(int64(s.Latency.Seconds()*r.rate/2), int64(r.Head.Centre+filter.Reach+distortionDelay+r.block/2)/2)
+	r.air, err = newAir(p, r.Head, o.Occupant, r.block, float64(r.Latency()))
+	if err != nil {
+		return nil, err
+	}
+	r.Loudspeakers, r.loopback = r.air.loudspeakers, room.NewHistory(r.air.history)
+	r.motor = newMotor(0, r.rate, s.Seed, r.block)
+	if s.MotorNoise != nil {
+		r.motor.power = r.Microphones[0].noisePower() * dsp.Power(float64(*s.MotorNoise))
+	}
 	r.ears = [2][]float64{make([]float64, r.block), make([]float64, r.block)}
 	return r, nil
 }
@@ -102,10 +108,10 @@ func (r *Rig) Latency() int64 { return int64(r.block) + 2*r.oneWay }
 func (r *Rig) FollowTable(angle func(time.Time) float64) { r.table = angle }
 
 // FollowHead moves the head against the table.
-func (r *Rig) FollowHead(angles func(time.Time) pose.Angles) {
+func (r *Rig) FollowHead(posture func(time.Time) head.Posture) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.person = angles
+	r.person = posture
 }
 
 // Reseat takes the headphones off and puts them on again.
@@ -113,14 +119,26 @@ func (r *Rig) Reseat() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.seatings++
-	*r.Head = *wornHeadphones(r.rate, r.profile.Simulation.Seed, r.seatings)
-	for _, p := range r.room.paths {
-		p.forget()
+	r.Head = head.Headphones(r.rate, r.profile.Simulation.Seed, r.seatings)
+	r.air.head = r.Head
+	for _, p := range r.air.paths {
+		p.known = false
 	}
 }
 
 // OutputPeak is the greatest sample of the last buffer that was played; 0 once none is.
-func (r *Rig) OutputPeak() float64 { return math.Float64frombits(r.peak.Load()) }
+func (r *Rig) OutputPeak() (peak float64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.mishaps.dead {
+		return 0
+	}
+	for _, channel := range r.out {
+		size, _ := dsp.Peak(channel)
+		peak = max(peak, size)
+	}
+	return peak
+}
 
 // attitudeAt is for the sound that reaches the inputs at a frame.
 func (r *Rig) attitudeAt(frame int64) (a attitude) {
@@ -143,15 +161,18 @@ func (r *Rig) step() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.events = slices.DeleteFunc(r.events, func(e rig.SimulatedEvent) bool {
-		due := e.At.Seconds()*r.rate <= float64(r.frames)
+		due := r.reached(e.At, e.Angle)
 		if due {
-			r.begin(Mishap(e.Kind))
+			r.begin(Mishap(e.Kind), e.For)
 		}
 		return due
 	})
+	if r.callback != nil && r.mishaps.stalled > 0 {
+		r.stall()
+		return
+	}
 	if r.callback == nil || r.mishaps.dead {
 		r.frames += int64(r.block)
-		r.peak.Store(0)
 		return
 	}
 	r.fillInputs()
@@ -162,31 +183,46 @@ func (r *Rig) step() {
 	} else {
 		r.callback(r.in, r.out, false)
 	}
-	r.room.play(r.out)
-	if channel := r.profile.Audio.LoopbackOutput; channel > 0 {
-		r.loopback.add(dsp.Converted[float64](r.out[channel-1]))
-	}
-	peak := 0.0
+	r.playOutputs()
+}
+
+// reached reports whether a time of the profile has come, and the table has turned so far from 0°.
+func (r *Rig) reached(at time.Duration, angle rig.Degrees) bool {
+	return at.Seconds()*r.rate <= float64(r.frames) && math.Abs(r.attitude.table) >= float64(angle)
+}
+
+// stall lets one buffer pass without a callback: the input is lost, and the outputs are silent.
+func (r *Rig) stall() {
+	r.mishaps.stalled--
+	r.frames += int64(r.block)
+	r.attitude = r.attitudeAt(r.frames)
 	for _, channel := range r.out {
-		size, _ := dsp.Peak(channel)
-		peak = max(peak, size)
+		clear(channel)
 	}
-	r.peak.Store(math.Float64bits(peak))
+	r.playOutputs()
+}
+
+func (r *Rig) playOutputs() {
+	r.air.play(r.out)
+	if channel := r.profile.Audio.LoopbackOutput; channel > 0 {
+		r.loopback.Add(r.out[channel-1])
+	}
 }
 
 func (r *Rig) fillInputs() {
 	p, first := r.profile, r.frames+r.mishaps.slip
 	from, to := r.attitude, r.attitudeAt(r.frames+int64(r.block))
 	r.attitude = to
-	r.room.hear(r.ears, first, from, to)
+	r.air.hear(r.ears, first, from, to)
+	r.motor.add(r.ears, from.table, to.table)
 	if r.swapped {
 		r.ears[0], r.ears[1] = r.ears[1], r.ears[0]
 	}
 	r.mishaps.spoil(r.ears)
 	r.Microphones[0].record(r.in[p.Microphones.Left.Input-1], r.ears[0], 1)
 	r.Microphones[1].record(r.in[p.Microphones.Right.Input-1], r.ears[1], 1)
-	if channel := p.Audio.LoopbackInput; channel > 0 && r.loopback.read(r.ears[0], first-r.Latency()) {
-		copy(r.in[channel-1], dsp.Converted[float32](r.ears[0]))
+	if channel := p.Audio.LoopbackInput; channel > 0 && !r.loopback.Read(r.in[channel-1], first-r.Latency()) {
+		clear(r.in[channel-1])
 	}
 	if channel := p.Audio.IndexInput; channel > 0 {
 		for k := range r.block {

@@ -9,6 +9,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/sim/head"
 )
 
 func TestATurnIsTheLiteralTimeVaryingConvolution(t *testing.T) {
@@ -17,7 +18,7 @@ func TestATurnIsTheLiteralTimeVaryingConvolution(t *testing.T) {
 		x[k] = random.NormFloat64()
 	}
 	turn := Turn{
-		Head: AnalyticHead(48000), Elevations: []float64{-10, 40}, Excitation: x, Taps: 256, Frames: 20000, HighPass: 180, PeakSNR: math.Inf(1),
+		Head: head.Analytic(48000), Elevations: []float64{-10, 40}, Excitation: x, Taps: 256, Frames: 20000, HighPass: 180, PeakSNR: math.Inf(1),
 		Azimuth: func(frame float64) float64 { return 33 - 18*frame/48000 },
 	}
 	ears, truth := turn.Render(), turn.Truth()
@@ -25,7 +26,7 @@ func TestATurnIsTheLiteralTimeVaryingConvolution(t *testing.T) {
 	for frame := 0; frame < turn.Frames; frame += 97 {
 		var want [2]float64
 		for m, elevation := range turn.Elevations {
-			for ear, h := range truth.at(hrir.Direction{Azimuth: turn.Azimuth(float64(frame)), Elevation: elevation}) {
+			for ear, h := range truth.At(hrir.Direction{Azimuth: turn.Azimuth(float64(frame)), Elevation: elevation}) {
 				for k, v := range h {
 					want[ear] += v * x[(frame-k-m*256+1024)%512]
 				}
@@ -48,7 +49,7 @@ func TestOneSweepMeasuresTheStatedPeakSNR(t *testing.T) {
 	if snr := dsp.PowerDB(peak * peak * float64(len(response)) / dsp.Energy(response)); math.Abs(snr-60) > 0.5 {
 		t.Errorf("it is %.1f dB", snr)
 	}
-	if shelf := roomShelf(48000); math.Abs(dsp.PowerDB(shelf.power(0))-35) > 0.01 || math.Abs(dsp.PowerDB(shelf.power(1.0/48))-17.5) > 0.01 {
+	if shelf := roomShelf(48000); math.Abs(dsp.PowerDB(shelf.Power(0))-35) > 0.01 || math.Abs(dsp.PowerDB(shelf.Power(1.0/48))-17.5) > 0.01 {
 		t.Error("the shelf is not 35 dB at 1 kHz")
 	}
 }

@@ -1,4 +1,4 @@
-// Package simhead simulates a head that moves, and the tracker that it wears.
+// Package simhead simulates how a person sits and moves, and the tracker that they wear.
 package simhead
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/sim/filter"
 	"hrtfrig/rig"
 )
 
@@ -32,9 +33,6 @@ func wobble(random *rand.Rand, rate float64) func(seconds float64) float64 {
 	}
 }
 
-// ease goes smoothly from 0 at x ≤ 0 to 1 at x ≥ 1.
-func ease(x float64) float64 { return (1 - math.Cos(math.Pi*max(0, min(x, 1)))) / 2 }
-
 // zigzag is a triangle wave within ±1, of period 1, with rounded corners.
 func zigzag(x, roundness float64) float64 {
 	return math.Asin((1-roundness)*math.Sin(2*math.Pi*x)) / math.Asin(1-roundness)
@@ -46,7 +44,7 @@ func NewMotion(p *rig.Profile) Motion {
 	if p.Method != "tracked" {
 		yaw, pitch := wobble(random, 0.25), wobble(random, 0.2)
 		return func(t float64) pose.Angles {
-			return pose.Angles{Yaw: ease(t) * float64(s.Sway) * yaw(t), Pitch: ease(t) * float64(s.Nod) * pitch(t)}
+			return pose.Angles{Yaw: filter.Rise(t) * float64(s.Sway) * yaw(t), Pitch: filter.Rise(t) * float64(s.Nod) * pitch(t)}
 		}
 	}
 	source := sphere.At(float64(p.Loudspeakers[0].Azimuth), float64(p.Loudspeakers[0].Elevation))
@@ -61,7 +59,7 @@ func smooth(source r3.Vec, random *rand.Rand) Motion {
 	pace, lean, tilt := wobble(random, 0.15), wobble(random, 0.4), wobble(random, 0.3)
 	start, level := sphere.Angles(source)
 	return func(t float64) pose.Angles {
-		begun := ease(t / 3)
+		begun := filter.Rise(t / 3)
 		azimuth := swivel * zigzag(t/15+0.015*pace(t), 0.01)
 		elevation := (neck+1)*zigzag(t/500-0.25, 0.001) + 1.2*lean(t)
 		wanted := sphere.At(start+begun*azimuth, level+begun*(elevation-level))
@@ -100,10 +98,10 @@ func hopping(source r3.Vec, stops [][2]float64, dwell float64) Motion {
 	const hop, approach = 0.12, 3
 	azimuth, elevation := sphere.Angles(source)
 	return func(t float64) pose.Angles {
-		from, to, share := [2]float64{math.Remainder(azimuth, 360), elevation}, stops[0], ease(t/approach)
+		from, to, share := [2]float64{math.Remainder(azimuth, 360), elevation}, stops[0], filter.Rise(t/approach)
 		if i := int((t - approach) / (dwell + hop)); t > approach {
 			from, to = stops[min(i, len(stops)-1)], stops[min(i+1, len(stops)-1)]
-			share = ease((t - approach - float64(i)*(dwell+hop) - dwell) / hop)
+			share = filter.Rise((t - approach - float64(i)*(dwell+hop) - dwell) / hop)
 		}
 		return pose.Facing(source, sphere.At(from[0]+share*(to[0]-from[0]), from[1]+share*(to[1]-from[1]))).Angles()
 	}

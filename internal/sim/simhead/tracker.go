@@ -7,14 +7,17 @@ import (
 	"time"
 
 	"hrtfrig/internal/device/tracker"
-	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/sim/head"
 	"hrtfrig/rig"
 )
 
-// Person wears a simulated tracker, and is the tracker.Source. They keep still until Move.
+// Person wears a simulated tracker, and is the tracker.Source. Until Move they only sit and sway.
 type Person struct {
 	settings rig.SimulatedTracker
 	motion   Motion
+	seat     atomic.Pointer[reseating]
+	sway     func(seconds float64) head.Posture
+	seated   time.Time // from when the sway counts
 	now      func() time.Time
 	// table is the angle that the tracker feels on top of the head's own.
 	table  func(time.Time) float64
@@ -33,7 +36,18 @@ func New(p *rig.Profile, now func() time.Time, table func(time.Time) float64) *P
 	if table == nil || p.Tracker.Frame == "table" {
 		table = func(time.Time) float64 { return 0 }
 	}
-	return &Person{settings: p.Tracker.Simulated, motion: NewMotion(p), now: now, table: table, random: rand.New(rand.NewPCG(uint64(p.Simulation.Seed), 501))}
+	person := &Person{
+		settings: p.Tracker.Simulated, motion: NewMotion(p), sway: newSway(p), seated: now(), now: now, table: table,
+		random: rand.New(rand.NewPCG(uint64(p.Simulation.Seed), 501)),
+	}
+	person.seat.Store(&reseating{to: Seat(p)})
+	return person
+}
+
+// Sit has the person move to another seat, as when the operator corrects them. Any goroutine may call it.
+func (p *Person) Sit(seat head.Posture) {
+	now := p.now()
+	p.seat.Store(&reseating{from: p.seat.Load().at(now), to: seat, began: now})
 }
 
 // Move starts the motion, as the start of the sound would.
@@ -47,11 +61,12 @@ func (p *Person) sinceMove(t time.Time) float64 {
 }
 
 // Pose is the truth, for the simulated rig.
-func (p *Person) Pose(t time.Time) pose.Angles {
+func (p *Person) Pose(t time.Time) head.Posture {
+	posture := p.seat.Load().at(t).Plus(p.sway(t.Sub(p.seated).Seconds()))
 	if seconds := p.sinceMove(t); seconds > 0 {
-		return p.motion(seconds)
+		return posture.Plus(head.Posture{Angles: p.motion(seconds)})
 	}
-	return pose.Angles{}
+	return posture
 }
 
 func (p *Person) String() string { return "the simulated tracker" }
@@ -72,7 +87,7 @@ func (p *Person) Drain() (samples []tracker.Sample, err error) {
 			continue
 		}
 		seen := due.Add(-s.Lag - time.Duration(p.random.NormFloat64()*float64(s.Jitter)))
-		a := p.Pose(seen)
+		a := p.Pose(seen).Angles
 		a.Yaw += north + p.table(seen) + float64(s.Drift)*elapsed.Minutes()
 		for _, angle := range []*float64{&a.Yaw, &a.Pitch, &a.Roll} {
 			*angle += float64(s.Noise) * p.random.NormFloat64()

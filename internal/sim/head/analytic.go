@@ -1,12 +1,11 @@
-package sim
+package head
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/sim/filter"
 )
 
 // analyticEar is one side of the built-in head. The sides differ, as a person's do.
@@ -22,10 +21,10 @@ var analyticEars = [2]analyticEar{
 	{sphere.At(-95, -11), 0.086 / 343, 1.09, 3900},
 }
 
-// AnalyticHead is a shadowing sphere with two pinna echoes, a concha and a shoulder for each ear.
-func AnalyticHead(rate float64) *Head {
-	h := &Head{rate: rate, centre: int(0.0007*rate) + sincReach, step: 1}
-	h.taps = h.centre + int(0.0024*rate)
+// Analytic is a shadowing sphere with two pinna echoes, a concha and a shoulder for each ear.
+func Analytic(rate float64) *Head {
+	h := &Head{Rate: rate, Centre: int(0.0007*rate) + filter.Reach, step: fineStep}
+	h.Taps = h.Centre + int(0.0024*rate)
 	h.at = func(d hrir.Direction) hrir.Pair {
 		source := sphere.At(d.Azimuth, d.Elevation)
 		return hrir.Pair{analyticEars[0].response(source, h), analyticEars[1].response(source, h)}
@@ -36,26 +35,24 @@ func AnalyticHead(rate float64) *Head {
 func (e analyticEar) response(source r3.Vec, h *Head) []float64 {
 	facing := r3.Dot(source, e.position)
 	// The square term is the detour round the head. All terms are smooth, even behind it.
-	arrival := float64(h.centre) + h.rate*e.radius*(0.28*(1-facing)*(1-facing)/2-facing)
+	arrival := float64(h.Centre) + h.Rate*e.radius*(0.28*(1-facing)*(1-facing)/2-facing)
 	lit := (1 + facing) / 2
-	x := make([]float64, h.taps)
+	x := make([]float64, h.Taps)
 	for _, echo := range [][2]float64{
 		{0, 1},
 		{e.pinna * (65e-6 - 22e-6*source.Z + 6e-6*source.X), 0.15 + 0.4*lit},
 		{e.pinna * (190e-6 - 50e-6*source.Z + 35e-6*source.X), -0.3 * lit * (0.7 + 0.3*source.X)},
 		{700e-6 + 300e-6*source.Z, 0.08 * lit},
 	} {
-		addImpulse(x, arrival+echo[0]*h.rate, echo[1])
+		filter.AddImpulse(x, arrival+echo[0]*h.Rate, echo[1])
 	}
-	for _, f := range []biquad{
-		highShelf(1200, -17+21*lit+2*source.X, h.rate),
-		peaking(e.canal, 2+7*lit, 1.4, h.rate),
-		lowPass(min(17000, 0.42*h.rate), h.rate),
-	} {
-		f.filter(x)
-	}
+	filter.Chain{
+		filter.HighShelf(1200, -17+21*lit+2*source.X, h.Rate),
+		filter.Peaking(e.canal, 2+7*lit, 1.4, h.Rate),
+		filter.LowPass(min(17000, 0.42*h.Rate), h.Rate),
+	}.Filter(x)
 	for k := range x {
-		x[k] *= 0.75 * math.Pow(math.Sin(math.Pi/2*min(1, float64(len(x)-k)/(0.0005*h.rate))), 2)
+		x[k] *= 0.75 * filter.Rise(float64(len(x)-k)/(0.0005*h.Rate))
 	}
 	return x
 }
