@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/offset"
 	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -34,11 +35,11 @@ func (c *Calibration) compare(p *rig.Profile, previous *Calibration) verdict.Fin
 	findings := c.compareMicrophones(previous, levelLimit)
 	// The microphones never stand in quite the same place twice.
 	directions := c.directions(both)
-	moved, common := fitShift(directions, paths, pathLimit), dsp.Median(levels)
+	moved, common := offset.Fit(directions, paths, pathLimit), dsp.Median(levels)
 	for i, m := range both {
 		drift := &Drift{
 			Level:    levels[i] - common,
-			Distance: paths[i] - moved.at(directions[i]),
+			Distance: paths[i] - moved.At(directions[i]),
 			Response: c.shapeChange(&c.Loudspeakers[m], &previous.Loudspeakers[m]),
 		}
 		c.Loudspeakers[m].Drift = drift

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/bands"
 	"hrtfrig/internal/file/atomicfile"
 	"hrtfrig/internal/file/textfile"
 )
@@ -95,7 +96,7 @@ func (c *Calibration) validate() error {
 		return errors.New("its set-up does not match its fingerprint")
 	case c.Taps < 1:
 		return fmt.Errorf("its slot has %d taps", c.Taps)
-	case !slices.EqualFunc(c.Frequencies, bandCentres(c.Setup.SampleRate), func(a, b float64) bool { return math.Abs(a-b) < 1 }):
+	case !slices.EqualFunc(c.Frequencies, bands.Centres(c.Setup.SampleRate), func(a, b float64) bool { return math.Abs(a-b) < 1 }):
 		return errors.New("its frequencies are not the sixth-octave bands")
 	case c.Noise != nil && (len(c.Noise) != len(c.Frequencies) || slices.ContainsFunc(c.Noise, impossibleLevel)):
 		return errors.New("its noise has other bands than its responses, or impossible levels")

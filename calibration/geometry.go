@@ -9,7 +9,10 @@ import (
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/estimate/offset"
+	"hrtfrig/internal/estimate/speaker"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/measure/sounder"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -26,12 +29,12 @@ func (c *Calibration) directions(loudspeakers []int) []r3.Vec {
 // timeArrivals sets each loudspeaker's delay, and moves the right microphone's responses to where
 // the left one stood. Two microphones cannot stand in one place, and every millimetre between them
 // would come out of the division as 3 µs of false ITD.
-func (c *Calibration) timeArrivals(p *rig.Profile, s *sounder, alive []int, o Options) {
+func (c *Calibration) timeArrivals(p *rig.Profile, s *sounder.Sounding, alive []int, o Options) {
 	metres := p.SpeedOfSound() / p.Rate()
 	var lags, gaps []float64
 	for _, m := range alive {
-		left, right := s.hearings[m][0], s.hearings[m][1]
-		lag := float64(right.start-left.start) + right.arrival - left.arrival
+		left, right := s.Hearings[m][0], s.Hearings[m][1]
+		lag := float64(right.Start-left.Start) + right.Arrival - left.Arrival
 		lags, gaps = append(lags, lag), append(gaps, math.Abs(lag)*metres)
 	}
 	apart := dsp.Median(gaps) > 2*float64(p.Calibration.Tolerances.Centre)
@@ -39,25 +42,25 @@ func (c *Calibration) timeArrivals(p *rig.Profile, s *sounder, alive []int, o Op
 		c.Findings = append(c.Findings, finding.MicrophonesApart.At(verdict.Doubtful,
 			"the two microphones' paths differ by %.1f cm; put each at the centre of the head's position", 100*dsp.Median(gaps)))
 	}
-	switch fit := fitShift(c.directions(alive), lags, 0.5); {
+	switch fit := offset.Fit(c.directions(alive), lags, 0.5); {
 	case len(o.Only) > 0:
 		c.Skew = o.Previous.Skew
-	case fit.absolute && math.Abs(fit.common) > fit.commonDoubt && !s.inTurn:
-		c.Skew = fit.common
+	case fit.Absolute && math.Abs(fit.Common) > fit.CommonDoubt && !s.InTurn:
+		c.Skew = fit.Common
 	}
-	fft := dsp.NewFFT(s.length)
+	fft := dsp.NewFFT(s.Length)
 	for i, m := range alive {
-		left, right := s.hearings[m][0], s.hearings[m][1]
-		c.Loudspeakers[m].Delay = float64(left.start) + left.arrival - c.Latency
+		left, right := s.Hearings[m][0], s.Hearings[m][1]
+		c.Loudspeakers[m].Delay = float64(left.Start) + left.Arrival - c.Latency
 		if !apart {
 			c.Loudspeakers[m].Delay += (lags[i] - c.Skew) / 2
 		}
-		move := left.arrival + c.Skew - right.arrival
+		move := left.Arrival + c.Skew - right.Arrival
 		if whole := math.Round(move); math.Abs(move-whole) < 0.03 {
 			move = whole // within the precision of the arrivals
 		}
 		if move != 0 {
-			right.response = delayed(fft, right.response, move)
+			right.Response = speaker.Delayed(fft, right.Response, move)
 		}
 	}
 }
@@ -74,35 +77,35 @@ func (c *Calibration) locate(p *rig.Profile) verdict.Findings {
 	for _, m := range alive {
 		excesses = append(excesses, c.Loudspeakers[m].Delay*metres-c.Setup.Loudspeakers[m].Distance)
 	}
-	fit := fitShift(directions, excesses, tolerance)
+	fit := offset.Fit(directions, excesses, tolerance)
 	var findings verdict.Findings
-	if fit.axes > 0 {
-		c.Offset = &Offset{fit.position.X, fit.position.Y, fit.position.Z, fit.axes, fit.significant}
+	if fit.Axes > 0 {
+		c.Offset = &Offset{fit.Position.X, fit.Position.Y, fit.Position.Z, fit.Axes, fit.Significant}
 	}
-	if !fit.significant {
-		fit.common, fit.position = fit.mean, r3.Vec{}
+	if !fit.Significant {
+		fit.Common, fit.Position = fit.Mean, r3.Vec{}
 	}
-	if r3.Norm(fit.position) > float64(tolerances.Centre) {
+	if r3.Norm(fit.Position) > float64(tolerances.Centre) {
 		findings = append(findings, finding.MicrophoneOffCentre.At(verdict.Failed,
 			"the microphones are off centre: the delays put them %s; move them and calibrate again", c.Offset))
 	}
-	anchor := fit.common
+	anchor := fit.Common
 	if c.Loopback {
 		anchor = 0
-		if math.Abs(fit.common) > 2*tolerance {
+		if math.Abs(fit.Common) > 2*tolerance {
 			findings = append(findings, finding.CommonDistance.At(verdict.Doubtful,
 				"by the loopback every loudspeaker is %s than the profile says (%.2f ms); correct the profile, "+
 					"or drop the loopback if the loudspeakers have a latency of their own",
-				furtherOrNearer(fit.common), 1000*math.Abs(fit.common)/p.SpeedOfSound()))
+				furtherOrNearer(fit.Common), 1000*math.Abs(fit.Common)/p.SpeedOfSound()))
 		}
 	}
 	c.Latency += anchor / metres
 	for i, m := range alive {
 		l := &c.Loudspeakers[m]
 		l.Delay -= anchor / metres
-		l.Distance, l.DistanceError = l.Delay*metres, excesses[i]-fit.at(directions[i])
+		l.Distance, l.DistanceError = l.Delay*metres, excesses[i]-fit.At(directions[i])
 		// The others, by which it is judged, may themselves be out by up to the tolerance.
-		if l.Twin == 0 && math.Abs(l.DistanceError) > tolerance+min(tolerance, fit.doubts[i])+0.1*metres {
+		if l.Twin == 0 && math.Abs(l.DistanceError) > tolerance+min(tolerance, fit.Doubts[i])+0.1*metres {
 			findings = append(findings, c.about(m, verdict.Failed, finding.WrongDistance,
 				"is %s than the profile's %.2f m; move it, correct the profile, or check that this output drives the right loudspeaker",
 				furtherOrNearer(l.DistanceError), c.Setup.Loudspeakers[m].Distance))

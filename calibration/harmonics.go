@@ -4,25 +4,26 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/measure/sounder"
 )
 
 // significance is how many standard deviations of the noise's energy a harmonic must exceed.
 const significance = 4
 
 // harmonicsOf measures orders 2 to 5 of one loudspeaker against the energy that both microphones heard.
-func (s *sounder) harmonicsOf(heard [2]*hearing, energy float64) (harmonics []Harmonic, thd *float64) {
+func harmonicsOf(s *sounder.Sounding, heard [2]*sounder.Hearing, energy float64) (harmonics []Harmonic, thd *float64) {
 	total := 0.0
-	for i := range heard[0].harmonics {
+	for i := range heard[0].Harmonics {
 		// excess gives the energy above the noise between two taps, and its uncertainty.
 		excess := func(from, to int) (sum, doubt float64) {
 			for ear := range heard {
-				sum += dsp.Energy(heard[ear].harmonics[i][from:to]) - s.noise[ear].power*float64(to-from)
-				doubt += significance * s.noise[ear].scatter(to-from)
+				sum += dsp.Energy(heard[ear].Harmonics[i][from:to]) - s.Noise[ear].Power*float64(to-from)
+				doubt += significance * s.Noise[ear].Scatter(to-from)
 			}
 			return sum / energy, doubt / energy
 		}
-		lead, taps := s.harmonicLead(), len(heard[0].harmonics[i])
-		from, to := max(0, lead-s.samples(0.001)), min(taps, lead+s.samples(0.002))
+		lead, taps := s.HarmonicLead(), len(heard[0].Harmonics[i])
+		from, to := max(0, lead-s.Samples(0.001)), min(taps, lead+s.Samples(0.002))
 		level, doubt := excess(from, to)
 		harmonic := Harmonic{Order: i + 2, Heard: level > max(doubt, 1e-12)}
 		if !harmonic.Heard {
@@ -51,7 +52,7 @@ func (s *sounder) harmonicsOf(heard [2]*hearing, energy float64) (harmonics []Ha
 			}
 			to = next
 		}
-		harmonic.Level, harmonic.Length = dsp.PowerDB(level), float64(end-lead)/s.p.Rate()
+		harmonic.Level, harmonic.Length = dsp.PowerDB(level), float64(end-lead)/s.Rate
 		harmonics, total = append(harmonics, harmonic), total+level
 	}
 	return harmonics, decibelsIfAny(total)

@@ -8,8 +8,11 @@ import (
 	"time"
 
 	"hrtfrig/capture"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/bands"
 	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/internal/file/correction"
+	"hrtfrig/internal/measure/sounder"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -47,22 +50,18 @@ func Measure(ctx context.Context, x capture.Exchanger, p *rig.Profile, o Options
 	if err != nil {
 		return nil, err
 	}
-	s := newSounder(x, p, o)
-	if err := c.findSensitivities(ctx, s, corrections); err != nil {
+	sweeper := sounder.New(x, p, sounder.Options{Prompt: o.Prompt, SetCalibrator: o.SetCalibrator, Progress: o.Progress})
+	if err := c.findSensitivities(ctx, sweeper, p, o, corrections); err != nil {
 		return nil, err
 	}
-	passes := [][]int{{0, 1}}
-	if s.inTurn {
-		passes = [][]int{{0}, {1}}
+	s, err := sweeper.Sound(ctx, chosen, [2]float64{c.Microphones[0].FullScale, c.Microphones[1].FullScale})
+	if err != nil {
+		return nil, err
 	}
-	s.total = len(passes) * len(chosen)
-	for _, ears := range passes {
-		if err := s.pass(ctx, ears, chosen, c.Microphones); err != nil {
-			return nil, err
-		}
+	c.Findings = append(c.Findings, s.Findings...)
+	c.Stimulus = Stimulus{
+		Seconds: float64(s.Sweep.Frames) / s.Rate, Start: s.Sweep.Start, Level: dsp.AmplitudeDB(s.Amplitude), Total: float64(s.Frames) / s.Rate,
 	}
-	c.Findings = append(c.Findings, s.findings()...)
-	c.Stimulus = s.stimulus()
 	c.describe(p, s, corrections, o)
 	if len(o.Only) > 0 {
 		if err := c.merge(p, o.Previous, repeated(o)); err != nil {
@@ -84,7 +83,7 @@ func newCalibration(p *rig.Profile, o Options) *Calibration {
 		Temperature:  float64(p.Temperature),
 		Setup:        setupOf(p, o.Simulated),
 		Taps:         p.Excitation.Taps,
-		Frequencies:  bandCentres(p.Rate()),
+		Frequencies:  bands.Centres(p.Rate()),
 		Loudspeakers: make([]Loudspeaker, len(p.Loudspeakers)),
 		Findings:     verdict.Findings{},
 	}

@@ -7,6 +7,7 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/bands"
 	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
@@ -43,7 +44,7 @@ func (c *Calibration) PeakSNR(level float64) float64 {
 
 // NoiseToSignal sets the noise against a programme of all loudspeakers at once, with their trims, in
 // octaves. It is nil for a calibration that has not kept its Noise.
-func (c *Calibration) NoiseToSignal(source playback.Source) (bands []identify.NoiseBand) {
+func (c *Calibration) NoiseToSignal(source playback.Source) (octaves []identify.NoiseBand) {
 	if c.Noise == nil {
 		return nil
 	}
@@ -56,10 +57,10 @@ func (c *Calibration) NoiseToSignal(source playback.Source) (bands []identify.No
 		ratios[b] = dsp.Power(c.Noise[b]) / signal
 	}
 	for hz := 125.0; hz < min(20000, 0.4*c.Setup.SampleRate); hz *= 2 {
-		ratio := meanPower(c.Frequencies, ratios, hz/math.Sqrt2, hz*math.Sqrt2)
-		bands = append(bands, identify.NoiseBand{Frequency: hz, NoiseToSignal: dsp.PowerDB(ratio)})
+		ratio := bands.Mean(c.Frequencies, ratios, hz/math.Sqrt2, hz*math.Sqrt2)
+		octaves = append(octaves, identify.NoiseBand{Frequency: hz, NoiseToSignal: dsp.PowerDB(ratio)})
 	}
-	return bands
+	return octaves
 }
 
 // forecast is the rig with its excitation at a level in dB.

@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/estimate/speaker"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -93,7 +94,7 @@ func (c *Calibration) confirm(p *rig.Profile, previous *Calibration, w int) erro
 		return fmt.Errorf("has changed its polarity")
 	}
 	treble := func(l *Loudspeaker, ear int) float64 {
-		return dsp.PowerDB(dsp.Energy(highPassed(dsp.Converted[float64](l.Reference.Ears[ear]), p.Rate())))
+		return dsp.PowerDB(dsp.Energy(speaker.HighPassed(dsp.Converted[float64](l.Reference.Ears[ear]), p.Rate())))
 	}
 	for ear, name := range earNames {
 		if change := treble(now, ear) - treble(then, ear); math.Abs(change) > float64(p.Calibration.Tolerances.LevelDrift) {

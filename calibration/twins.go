@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/speaker"
 )
 
 const (
@@ -57,7 +58,7 @@ func (c *Calibration) voiceprint(m int) voiceprint {
 	l := &c.Loudspeakers[m]
 	rate, scale := c.Setup.SampleRate, dsp.Amplitude(-c.Setup.Loudspeakers[m].Gain)
 	first := max(0, int(l.Reference.Arrival-0.0003*rate))
-	samples := dsp.Resized(highPassed(dsp.Converted[float64](l.Reference.Ears[0]), rate)[first:], int(0.0015*rate))
+	samples := dsp.Resized(speaker.HighPassed(dsp.Converted[float64](l.Reference.Ears[0]), rate)[first:], int(0.0015*rate))
 	floats.Scale(scale, samples)
 	peak, _ := dsp.Peak(l.Reference.Ears[0])
 	return voiceprint{

@@ -48,6 +48,9 @@ func Ramp(k, length int) float64 {
 	return 0.5 - 0.5*math.Cos(math.Pi*(float64(k)+0.5)/float64(length))
 }
 
+// TaperPower is the mean square of a Taper whose fades meet in the middle.
+const TaperPower = 0.375
+
 // Taper fades the start and the end of a cut response in place, and returns it.
 func Taper(x []float64, in, out int) []float64 {
 	for k := range min(in, len(x)) {

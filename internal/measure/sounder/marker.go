@@ -1,4 +1,4 @@
-package calibration
+package sounder
 
 import (
 	"context"
@@ -11,6 +11,7 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/estimate/speaker"
 )
 
 const (
@@ -61,16 +62,18 @@ func (k *marker) match(response []float64) (arrival int, found bool) {
 }
 
 // findMarker takes the first loudspeaker that is heard for the marker, and leaves it nil if none is.
-func (s *sounder) findMarker(ctx context.Context, ears, candidates []int, amplitude float64) error {
-	rate, frames := s.p.Rate(), s.samples(markerSeconds)
-	chirp := sweep.Sweep{SampleRate: rate, Start: min(1500, rate/16), End: min(12000, rate/3), Frames: frames, FadeIn: frames / 20, FadeOut: frames / 20}
+func (s *Sounder) findMarker(ctx context.Context, ears, candidates []int, amplitude float64) error {
+	rate, frames := s.Rate, s.Samples(markerSeconds)
+	chirp := sweep.Sweep{
+		SampleRate: rate, Start: min(1500, rate/16), End: min(12000, rate/3), Frames: frames, FadeIn: frames / 20, FadeOut: frames / 20,
+	}
 	k := &marker{
 		samples: chirp.Samples(amplitude),
-		short:   sweep.NewDeconvolver(chirp, amplitude, frames+4*markerReach+s.samples(0.01)),
-		long:    sweep.NewDeconvolver(chirp, amplitude, frames+s.samples(maxLatencySeconds)),
+		short:   sweep.NewDeconvolver(chirp, amplitude, frames+4*markerReach+s.Samples(0.01)),
+		long:    sweep.NewDeconvolver(chirp, amplitude, frames+s.Samples(maxLatencySeconds)),
 	}
 	s.marker = nil
-	if s.p.Audio.LoopbackInput != 0 && math.IsNaN(s.loopback) && candidates[0] != 0 {
+	if s.p.Audio.LoopbackInput != 0 && math.IsNaN(s.Loopback) && candidates[0] != 0 {
 		// Only the first loudspeaker's programme is looped back.
 		candidates = slices.Insert(slices.Clone(candidates), 0, 0)
 	}
@@ -79,11 +82,11 @@ func (s *sounder) findMarker(ctx context.Context, ears, candidates []int, amplit
 		if err != nil {
 			return err
 		}
-		if k.loudspeaker == 0 && math.IsNaN(s.loopback) && len(in.Loopback) >= k.long.Len() {
+		if k.loudspeaker == 0 && math.IsNaN(s.Loopback) && len(in.Loopback) >= k.long.Len() {
 			response := k.long.Response(in.Loopback[:k.long.Len()])
 			if at, crest := crestOf(response); crest > markerCrest {
-				fine, _ := pulseTime(dsp.NewFFT(256).Forward(nil, response.Cut(at-128, 256)))
-				s.loopback = float64(at-128-s.slip) + fine
+				fine, _ := speaker.PulseTime(dsp.NewFFT(256).Forward(nil, response.Cut(at-128, 256)))
+				s.Loopback = float64(at-128-s.slip) + fine
 			}
 		}
 		best := float64(markerCrest)
@@ -102,7 +105,7 @@ func (s *sounder) findMarker(ctx context.Context, ears, candidates []int, amplit
 }
 
 // followMarker finds the latency again after it has changed.
-func (s *sounder) followMarker(ctx context.Context) error {
+func (s *Sounder) followMarker(ctx context.Context) error {
 	k := s.marker
 	s.slips++
 	for range maxAttempts {
@@ -118,8 +121,8 @@ func (s *sounder) followMarker(ctx context.Context) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("loudspeaker %d, which times the sweeps, is no longer heard by the %s microphone; check that both are still connected and in place",
-		k.loudspeaker+1, earNames[k.ear])
+	return fmt.Errorf("loudspeaker %d, which times the sweeps, is no longer heard by the %s microphone; "+
+		"check that both are still connected and in place", k.loudspeaker+1, earNames[k.ear])
 }
 
 // crestOf finds the peak, and its size over the RMS.

@@ -1,4 +1,5 @@
-package calibration
+// Package offset finds where a microphone stands from its paths to the loudspeakers. It does no I/O.
+package offset
 
 import (
 	"math"
@@ -17,28 +18,29 @@ const (
 	falseAlarm = 2e-5
 )
 
-// shift explains path lengths by moving the microphone: path = common − direction·position.
-type shift struct {
-	common   float64
-	position r3.Vec
-	// axes is how many directions could be fitted; 0 leaves only common.
-	axes int
-	// absolute is false if a move that the arc cannot see would change common.
-	absolute bool
-	// significant is true if position explains more than scatter would.
-	significant bool
-	// mean is common for a fit without position.
-	mean float64
-	// doubts bound the error of the fitted path for each direction.
-	doubts []float64
-	// commonDoubt bounds that of common.
-	commonDoubt float64
+// Shift explains path lengths by moving the microphone: path = common − direction·position.
+type Shift struct {
+	Common   float64
+	Position r3.Vec
+	// Axes is how many directions could be fitted; 0 leaves only common.
+	Axes int
+	// Absolute is false if a move that the arc cannot see would change common.
+	Absolute bool
+	// Significant is true if position explains more than scatter would.
+	Significant bool
+	// Mean is common for a fit without position.
+	Mean float64
+	// Doubts bound the error of the fitted path for each direction.
+	Doubts []float64
+	// CommonDoubt bounds that of common.
+	CommonDoubt float64
 }
 
-func (s shift) at(direction r3.Vec) float64 { return s.common - r3.Dot(direction, s.position) }
+// At is the fitted path from a direction.
+func (s Shift) At(direction r3.Vec) float64 { return s.Common - r3.Dot(direction, s.Position) }
 
-// fitShift fits paths, leaving out those that are far from the rest and off by more than tolerance.
-func fitShift(directions []r3.Vec, paths []float64, tolerance float64) shift {
+// Fit fits paths, leaving out those that are far from the rest and off by more than tolerance.
+func Fit(directions []r3.Vec, paths []float64, tolerance float64) Shift {
 	n := len(paths)
 	axes, centre := visibleAxes(directions)
 	if n < len(axes)+4 {
@@ -83,21 +85,22 @@ func fitShift(directions []r3.Vec, paths []float64, tolerance float64) shift {
 	}
 	kept, sum := 0.0, 0.0
 	for i, r := range residuals {
-		if weights[i] = 0; r <= limit {
+		weights[i] = 0
+		if r <= limit {
 			weights[i], kept, sum = 1, kept+1, sum+paths[i]
 		}
 	}
 	solve()
 
-	fit := shift{common: solution.AtVec(0), axes: len(axes), mean: sum / kept, doubts: make([]float64, n)}
+	fit := Shift{Common: solution.AtVec(0), Axes: len(axes), Mean: sum / kept, Doubts: make([]float64, n)}
 	for j, axis := range axes {
-		fit.position = r3.Add(fit.position, r3.Scale(solution.AtVec(1+j), axis))
+		fit.Position = r3.Add(fit.Position, r3.Scale(solution.AtVec(1+j), axis))
 		centre = r3.Sub(centre, r3.Scale(r3.Dot(centre, axis), axis))
 	}
-	fit.absolute = len(axes) > 0 && r3.Norm(centre) < leastSpread
+	fit.Absolute = len(axes) > 0 && r3.Norm(centre) < leastSpread
 	var left, total float64
 	for i, w := range weights {
-		left, total = left+w*residuals[i]*residuals[i], total+w*(paths[i]-fit.mean)*(paths[i]-fit.mean)
+		left, total = left+w*residuals[i]*residuals[i], total+w*(paths[i]-fit.Mean)*(paths[i]-fit.Mean)
 	}
 	freedom := kept - 1 - float64(len(axes))
 	spread := math.Inf(1)
@@ -105,12 +108,12 @@ func fitShift(directions []r3.Vec, paths []float64, tolerance float64) shift {
 		spread = math.Sqrt(left/freedom) * distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(1-10*falseAlarm)
 		if len(axes) > 0 && total > left {
 			ratio := (total - left) / float64(len(axes)) / (left/freedom + 1e-12*tolerance*tolerance)
-			fit.significant = distuv.F{D1: float64(len(axes)), D2: freedom}.Survival(ratio) < falseAlarm
+			fit.Significant = distuv.F{D1: float64(len(axes)), D2: freedom}.Survival(ratio) < falseAlarm
 		}
 	}
-	fit.commonDoubt = spread * math.Sqrt(covariance.At(0, 0))
-	for i := range fit.doubts {
-		fit.doubts[i] = spread * math.Sqrt(mat.Inner(design.RowView(i), &covariance, design.RowView(i)))
+	fit.CommonDoubt = spread * math.Sqrt(covariance.At(0, 0))
+	for i := range fit.Doubts {
+		fit.Doubts[i] = spread * math.Sqrt(mat.Inner(design.RowView(i), &covariance, design.RowView(i)))
 	}
 	return fit
 }

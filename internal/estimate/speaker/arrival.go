@@ -1,4 +1,4 @@
-package calibration
+package speaker
 
 import (
 	"math"
@@ -8,8 +8,8 @@ import (
 	"hrtfrig/internal/dsp/sweep"
 )
 
-// onset is the first sample to reach half the peak, so that a strong echo is not taken for the sound.
-func onset(x []float64) int {
+// Onset is the first sample to reach half the peak, so that a strong echo is not taken for the sound.
+func Onset(x []float64) int {
 	peak, at := dsp.Peak(x)
 	for k, v := range x[:at] {
 		if math.Abs(v) >= peak/2 {
@@ -19,10 +19,10 @@ func onset(x []float64) int {
 	return at
 }
 
-// arrivalOf finds the delay and the sign of a response whose onset is near a tap. A loudspeaker's
+// Arrival finds the delay and the sign of a response whose onset is near a tap. A loudspeaker's
 // own filtering moves the peak and may even turn it over, so the minimum-phase part of the direct
 // sound is divided out first; what remains is a pulse.
-func arrivalOf(response []float64, near int, rate float64) (arrival float64, sign int) {
+func Arrival(response []float64, near int, rate float64) (arrival float64, sign int) {
 	before := min(near, int(0.001*rate))
 	direct := dsp.Resized(response[near-before:], before+int(0.004*rate))
 	sweep.Taper(direct, before/2, int(0.002*rate))
@@ -50,12 +50,12 @@ func arrivalOf(response []float64, near int, rate float64) (arrival float64, sig
 			pulse[i] = bins[i] * cmplx.Rect(1/max(size, math.Sqrt(mean)/2), -imag(v))
 		}
 	}
-	arrival, sign = pulseTime(pulse)
+	arrival, sign = PulseTime(pulse)
 	return float64(near-before) + arrival, sign
 }
 
-// pulseTime finds the greatest excursion between the samples of the signal with these bins.
-func pulseTime(bins []complex128) (at float64, sign int) {
+// PulseTime finds the greatest excursion between the samples of the signal with these bins.
+func PulseTime(bins []complex128) (at float64, sign int) {
 	n := 2 * (len(bins) - 1)
 	fine := make([]complex128, n+1)
 	copy(fine, bins)

@@ -1,4 +1,4 @@
-package calibration
+package speaker
 
 import (
 	"math"
@@ -25,14 +25,16 @@ type cleaner struct {
 	arrival int
 }
 
-// cleanPairs cleans the responses of all loudspeakers, by loudspeaker and then ear, in place. gains
-// holds the signed size of each.
+// Clean takes the noise out of the responses of all loudspeakers, by loudspeaker and then ear, in place.
+// They have one length, and arrive near one tap. gains holds the signed size of each, and silence what
+// the deconvolution made of each microphone's noise.
 //
 // Noise that comes with the direct sound cannot be gated away. But at low frequencies, where it
 // lies, loudspeakers are much alike and two microphones hear the same. So each response is taken
 // as the mean of all, which has little noise, plus its own departure as both microphones heard it,
 // plus a difference between them; and each part is kept as far as it stands out of its noise.
-func (c cleaner) cleanPairs(responses [][2][]float64, gains [][2]float64, silence [2]sweep.Response) {
+func Clean(responses [][2][]float64, gains [][2]float64, silence [2]sweep.Response, arrival int, rate float64) {
+	c := cleaner{dsp.NewFFT(len(responses[0][0])), rate, arrival}
 	var means [2][]float64
 	var scales [2]float64
 	for ear := range means {
@@ -85,8 +87,7 @@ func (c cleaner) spectrumOf(noise []float64) []float64 {
 	blocks := (len(noise)-n)/(n/2) + 1
 	for b := range blocks {
 		for i, v := range c.fft.Forward(nil, sweep.Taper(slices.Clone(noise[b*n/2:][:n]), n/2, n/2)) {
-			const windowPower = 0.375
-			spectrum[i] += 2 * dsp.BinPower(v) / (windowPower * float64(n) * float64(n) * float64(blocks))
+			spectrum[i] += 2 * dsp.BinPower(v) / (sweep.TaperPower * float64(n) * float64(n) * float64(blocks))
 		}
 	}
 	return spectrum
@@ -96,7 +97,8 @@ func (c cleaner) spectrumOf(noise []float64) []float64 {
 // Around the arrival it keeps all or, with shrink, the share that is not noise over all signals.
 func (c cleaner) gate(signals [][]float64, noise []float64, shrink bool) [][]float64 {
 	n := c.fft.Len()
-	spectra, out, octave := make([][]complex128, len(signals)), make([][]float64, len(signals)), make([][]float64, len(signals))
+	spectra := make([][]complex128, len(signals))
+	out, octave := make([][]float64, len(signals)), make([][]float64, len(signals))
 	for i, x := range signals {
 		spectra[i] = c.fft.Forward(nil, sweep.Taper(x, c.arrival/4, c.arrival/4))
 		out[i], octave[i] = make([]float64, n), make([]float64, n)
