@@ -35,7 +35,8 @@ func (c *Calibration) describe(p *rig.Profile, s *sounder.Sounding, corrections 
 	ears, alive := survivors(s)
 	if len(ears) == 0 {
 		c.Findings = append(c.Findings, finding.NothingHeard.At(verdict.Failed,
-			"neither microphone heard any loudspeaker; check that the amplifiers are on, the microphones powered, and inputs %d and %d are theirs",
+			"neither microphone heard any loudspeaker; "+
+				"check that the amplifiers are on, the microphones powered, and inputs %d and %d are theirs",
 			p.Microphones.Left.Input, p.Microphones.Right.Input))
 		return
 	}

@@ -45,7 +45,8 @@ func (c *Calibration) compare(p *rig.Profile, previous *Calibration) verdict.Fin
 		c.Loudspeakers[m].Drift = drift
 		if math.Abs(drift.Level) > levelLimit || drift.Response > levelLimit || math.Abs(drift.Distance) > pathLimit {
 			findings = append(findings, c.about(m, verdict.Doubtful, finding.Drift,
-				"has changed since %s: level %+.1f dB, response %.1f dB RMS, distance %+.1f cm; find out why, as sessions since then may be affected",
+				"has changed since %s: level %+.1f dB, response %.1f dB RMS, distance %+.1f cm; "+
+					"find out why, as sessions since then may be affected",
 				day(previous.Date), drift.Level, drift.Response, 100*drift.Distance))
 		}
 	}

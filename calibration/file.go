@@ -72,7 +72,8 @@ func Load(file string) (*Calibration, error) {
 			file, head.Format, FormatVersion)
 	}
 	c := new(Calibration)
-	if err = json.Unmarshal(text, c); err == nil {
+	err = json.Unmarshal(text, c)
+	if err == nil {
 		err = c.validate()
 	}
 	if err != nil {

@@ -17,6 +17,9 @@ import (
 	"hrtfrig/verdict"
 )
 
+// arrivalPrecision in samples is twice the worst error of a delay in simulated calibrations.
+const arrivalPrecision = 0.03
+
 func (c *Calibration) directions(loudspeakers []int) []r3.Vec {
 	var directions []r3.Vec
 	for _, m := range loudspeakers {
@@ -56,8 +59,8 @@ func (c *Calibration) timeArrivals(p *rig.Profile, s *sounder.Sounding, alive []
 			c.Loudspeakers[m].Delay += (lags[i] - c.Skew) / 2
 		}
 		move := left.Arrival + c.Skew - right.Arrival
-		if whole := math.Round(move); math.Abs(move-whole) < 0.03 {
-			move = whole // within the precision of the arrivals
+		if whole := math.Round(move); math.Abs(move-whole) < arrivalPrecision {
+			move = whole
 		}
 		if move != 0 {
 			right.Response = speaker.Delayed(fft, right.Response, move)
@@ -139,5 +142,6 @@ func (o *Offset) String() string {
 	if len(parts) == 0 {
 		parts = []string{"at the centre"}
 	}
-	return strings.Join(parts, ", ") + [...]string{"", " (this arc sees one direction only)", " (an offset across the arc's plane cannot be seen)", ""}[o.Axes&3]
+	blind := map[int]string{1: " (this arc sees one direction only)", 2: " (an offset across the arc's plane cannot be seen)"}
+	return strings.Join(parts, ", ") + blind[o.Axes]
 }

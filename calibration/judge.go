@@ -50,7 +50,8 @@ func (c *Calibration) judge(p *rig.Profile) verdict.Findings {
 	}
 	if len(noisy) > 0 {
 		findings = append(findings, finding.Noisy.At(verdict.Failed,
-			"the peak SNR is as low as %.0f dB, and below %.0f dB for loudspeakers %s; quieten the room, or raise the level or calibration.sweep",
+			"the peak SNR is as low as %.0f dB, and below %.0f dB for loudspeakers %s; "+
+				"quieten the room, or raise the level or calibration.sweep",
 			worstSNR, p.Calibration.Tolerances.SNR, listed(noisy, ", ")))
 	}
 	usual := 1
@@ -77,7 +78,8 @@ func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typical
 		return findings
 	}
 	if l.Twin != 0 {
-		fail(finding.SharedLoudspeaker, "gives the very same response as %s: both outputs drive one loudspeaker; check the routing and patching of both", c.name(l.Twin-1))
+		fail(finding.SharedLoudspeaker, "gives the very same response as %s: both outputs drive one loudspeaker; "+
+			"check the routing and patching of both", c.name(l.Twin-1))
 	}
 	switch {
 	case l.Polarity == usualPolarity:
@@ -90,7 +92,8 @@ func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typical
 		return findings // its other figures are the converter's
 	}
 	if excess := l.Level - typicalLevel; math.Abs(excess) > float64(tolerances.Level) {
-		fail(finding.WrongLevel, "is %+.1f dB from the median level, where ±%g dB are allowed; check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
+		fail(finding.WrongLevel, "is %+.1f dB from the median level, where ±%g dB are allowed; "+
+			"check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
 	}
 	high := min(float64(tolerances.BandHigh), 0.4*c.Setup.SampleRate)
 	if step := math.Exp2(1.0 / 12); l.BandLow > float64(tolerances.BandLow)*step || l.BandHigh < high/step {
@@ -99,9 +102,11 @@ func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typical
 	}
 	switch {
 	case l.Rattle != nil && *l.Rattle > float64(tolerances.Rattle):
-		fail(finding.Rattling, "rattles or buzzes at %.0f dB, where %g dB are allowed; tighten its mounting and grille, or replace the driver", *l.Rattle, tolerances.Rattle)
+		fail(finding.Rattling, "rattles or buzzes at %.0f dB, where %g dB are allowed; "+
+			"tighten its mounting and grille, or replace the driver", *l.Rattle, tolerances.Rattle)
 	case l.THD != nil && dsp.Amplitude(*l.THD) > float64(tolerances.THD):
-		fail(finding.Distorting, "has %.1f %% THD, where %.3g %% are allowed; lower the level or replace the driver", 100*dsp.Amplitude(*l.THD), 100*tolerances.THD)
+		fail(finding.Distorting, "has %.1f %% THD, where %.3g %% are allowed; lower the level or replace the driver",
+			100*dsp.Amplitude(*l.THD), 100*tolerances.THD)
 	}
 	return findings
 }

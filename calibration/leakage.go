@@ -43,7 +43,9 @@ func (c *Calibration) checkSlot(p *rig.Profile) verdict.Findings {
 	leak := c.leakages(r, p.Excitation.Taps)[0]
 	cause := "the room rings on"
 	slot := float64(leak.Taps) / p.Rate()
-	if echo := c.Loudspeakers[leak.Loudspeaker-1].Reflection; echo != nil && echo.Delay > slot/2 && echo.Level > dsp.PowerDB(r.Room.After(slot/2))-6 {
+	// One echo is the cause if it holds a quarter of all that comes so late.
+	echo := c.Loudspeakers[leak.Loudspeaker-1].Reflection
+	if echo != nil && echo.Delay > slot/2 && dsp.Power(echo.Level) > r.Room.After(slot/2)/4 {
 		cause = fmt.Sprintf("an echo of %.0f dB comes %.1f ms after the sound", echo.Level, 1000*echo.Delay)
 	}
 	needed := r.Choose(0, 0)

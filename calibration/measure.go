@@ -60,7 +60,8 @@ func Measure(ctx context.Context, x capture.Exchanger, p *rig.Profile, o Options
 	}
 	c.Findings = append(c.Findings, s.Findings...)
 	c.Stimulus = Stimulus{
-		Seconds: float64(s.Sweep.Frames) / s.Rate, Start: s.Sweep.Start, Level: dsp.AmplitudeDB(s.Amplitude), Total: float64(s.Frames) / s.Rate,
+		Seconds: float64(s.Sweep.Frames) / s.Rate, Start: s.Sweep.Start,
+		Level: dsp.AmplitudeDB(s.Amplitude), Total: float64(s.Frames) / s.Rate,
 	}
 	c.describe(p, s, corrections, o)
 	if len(o.Only) > 0 {

@@ -24,7 +24,10 @@ import (
 
 // arc has twelve loudspeakers, enough to locate the microphones.
 func arc(t *testing.T, simulation string, more rigtest.Keys) *rig.Profile {
-	keys := rigtest.Keys{"loudspeakers": "[{output: 1, count: 12, elevation: -66, elevation_step: 14, distance: 1.5m}]", "simulation": "{" + simulation + "}"}
+	keys := rigtest.Keys{
+		"loudspeakers": "[{output: 1, count: 12, elevation: -66, elevation_step: 14, distance: 1.5m}]",
+		"simulation":   "{" + simulation + "}",
+	}
 	for key, value := range more {
 		keys[key] = value
 	}
@@ -65,8 +68,10 @@ func TestAHealthyRigIsMeasuredRightAndRaisesNoAlarm(t *testing.T) {
 	var worst [3]float64
 	for seed := range 12 {
 		thd, snr := []float64{0.003, 0.01, 0.03}[seed%3], 95-10*(seed%3)+5*(seed%2) // the same margin for each
-		p := arc(t, fmt.Sprintf("seed: %d, peak_snr: %ddB, loudspeakers: {gain: 2dB, resonance: 6dB, misplacement: 2cm, thd: %g}, microphones: {resonance: 4dB}", seed, snr, thd),
-			rigtest.Keys{"audio": "{driver: simulated, loopback_output: 13, loopback_input: 3}", "calibration": "{sweep: 1s, response: 40ms}"})
+		p := arc(t, fmt.Sprintf("seed: %d, peak_snr: %ddB, loudspeakers: {gain: 2dB, resonance: 6dB, misplacement: 2cm, thd: "+
+			"%g}, microphones: {resonance: 4dB}", seed, snr, thd),
+			rigtest.Keys{"audio": "{driver: simulated, loopback_output: 13, loopback_input: 3}",
+				"calibration": "{sweep: 1s, response: 40ms}"})
 		c, truth := measure(t, p, calibration.Options{})
 		if found := alarms(c.Findings); found != nil {
 			t.Errorf("seed %d: %v", seed, c.Findings)
@@ -84,12 +89,14 @@ func TestAHealthyRigIsMeasuredRightAndRaisesNoAlarm(t *testing.T) {
 			if l.THD == nil {
 				t.Fatalf("seed %d: a THD of %g was not heard", seed, thd)
 			}
-			for i, wrong := range []float64{l.Delay - real.Distance/p.SpeedOfSound()*p.Rate(), l.Level - level, *l.THD - dsp.AmplitudeDB(thd)} {
+			for i, wrong := range []float64{l.Delay - real.Distance/p.SpeedOfSound()*p.Rate(), l.Level - level,
+				*l.THD - dsp.AmplitudeDB(thd)} {
 				worst[i] = max(worst[i], math.Abs(wrong))
 			}
 		}
 	}
-	if t.Logf("at worst %.3f samples, %.3f dB of level and %.2f dB of THD", worst[0], worst[1], worst[2]); worst[0] > 0.1 || worst[1] > 0.1 || worst[2] > 1 {
+	t.Logf("at worst %.3f samples, %.3f dB of level and %.2f dB of THD", worst[0], worst[1], worst[2])
+	if worst[0] > 0.1 || worst[1] > 0.1 || worst[2] > 1 {
 		t.Error("that is too much")
 	}
 }
@@ -99,12 +106,18 @@ func TestEveryPlantedFaultIsNamedForItsLoudspeaker(t *testing.T) {
 	for seed := range 10 {
 		at := func(i int) int { return 1 + (seed+2*i)%12 }
 		var faults, want []string
-		for i, fault := range [][2]string{{"dead", "dead"}, {"reversed", "reversed"}, {"rattling", "rattling"}, {"misplaced", "wrong-distance"}, {"weak", "wrong-level"}, {"twin", "shared-loudspeaker"}} {
-			faults, want = append(faults, fmt.Sprintf("{kind: %s, loudspeaker: %d}", fault[0], at(i))), append(want, fmt.Sprint(fault[1], "@", at(i)))
+		for i, fault := range [][2]string{
+			{"dead", "dead"}, {"reversed", "reversed"}, {"rattling", "rattling"},
+			{"misplaced", "wrong-distance"}, {"weak", "wrong-level"}, {"twin", "shared-loudspeaker"},
+		} {
+			faults = append(faults, fmt.Sprintf("{kind: %s, loudspeaker: %d}", fault[0], at(i)))
+			want = append(want, fmt.Sprint(fault[1], "@", at(i)))
 		}
 		want = append(want, fmt.Sprint("shared-loudspeaker@", at(5)%12+1))
-		c, _ := measure(t, arc(t, fmt.Sprintf("seed: %d, loudspeakers: {thd: 0.5%%}, faults: [%s]", seed, strings.Join(faults, ", ")), rigtest.Keys{"calibration": "{sweep: 700ms, response: 40ms}"}), calibration.Options{})
-		if slices.Sort(want); !slices.Equal(alarms(c.Findings), want) {
+		c, _ := measure(t, arc(t, fmt.Sprintf("seed: %d, loudspeakers: {thd: 0.5%%}, faults: [%s]", seed, strings.Join(faults, ", ")),
+			rigtest.Keys{"calibration": "{sweep: 700ms, response: 40ms}"}), calibration.Options{})
+		slices.Sort(want)
+		if !slices.Equal(alarms(c.Findings), want) {
 			t.Errorf("seed %d: got %v, want %v", seed, alarms(c.Findings), want)
 		}
 	}
@@ -113,8 +126,10 @@ func TestEveryPlantedFaultIsNamedForItsLoudspeaker(t *testing.T) {
 func TestAMicrophoneOffCentreIsLocated(t *testing.T) {
 	t.Parallel()
 	for seed := range 4 {
-		c, _ := measure(t, arc(t, fmt.Sprintf("seed: %d, loudspeakers: {misplacement: 3mm}, microphones: {front: -4cm, up: 6cm}", seed), nil), calibration.Options{})
-		if o := c.Offset; !slices.Equal(alarms(c.Findings), []string{"microphone-off-centre@0"}) || math.Hypot(o.Front+0.04, o.Up-0.06) > 0.01 {
+		c, _ := measure(t, arc(t, fmt.Sprintf("seed: %d, loudspeakers: {misplacement: 3mm}, microphones: {front: -4cm, up: 6cm}", seed),
+			nil), calibration.Options{})
+		if o := c.Offset; !slices.Equal(alarms(c.Findings), []string{"microphone-off-centre@0"}) ||
+			math.Hypot(o.Front+0.04, o.Up-0.06) > 0.01 {
 			t.Errorf("%+v: %v", o, c.Findings)
 		}
 	}
@@ -124,10 +139,12 @@ func TestAnEchoIsFoundAndTheSlotLengthened(t *testing.T) {
 	t.Parallel()
 	p := arc(t, "echo: {level: -14dB, delay: 8ms}", nil)
 	c, _ := measure(t, p, calibration.Options{})
-	if echo := c.Loudspeakers[3].Reflection; echo == nil || math.Abs(echo.Level+14) > 1 || math.Abs(echo.Delay-0.008) > 0.0005 || !c.Check(p, time.Now()).Has("slot-too-short") {
+	if echo := c.Loudspeakers[3].Reflection; echo == nil || math.Abs(echo.Level+14) > 1 || math.Abs(echo.Delay-0.008) > 0.0005 ||
+		!c.Check(p, time.Now()).Has("slot-too-short") {
 		t.Fatalf("%+v: %v", echo, c.Findings)
 	}
-	if p.Excitation.Taps = c.Recommendation.Taps; p.Excitation.Taps < 430 || p.Excitation.Taps > 640 || c.Check(p, time.Now()) != nil {
+	p.Excitation.Taps = c.Recommendation.Taps
+	if p.Excitation.Taps < 430 || p.Excitation.Taps > 640 || c.Check(p, time.Now()) != nil {
 		t.Errorf("%d taps: %v", p.Excitation.Taps, c.Check(p, time.Now()))
 	}
 }
@@ -148,7 +165,8 @@ func TestACalibrationIsStoredRepeatedComparedAndAged(t *testing.T) {
 		}
 	}
 	stored, err := history.Latest()
-	if err != nil || stored.Check(p, time.Now()) != nil || stored.Stimulus.Total > failed.Stimulus.Total*0.8 || !slices.Equal(stored.References()[5][1], mended.References()[5][1]) {
+	if err != nil || stored.Check(p, time.Now()) != nil || stored.Stimulus.Total > failed.Stimulus.Total*0.8 ||
+		!slices.Equal(stored.References()[5][1], mended.References()[5][1]) {
 		t.Fatalf("%v: %v", err, stored.Check(p, time.Now()))
 	}
 	if !stored.Check(p, time.Now().AddDate(0, 2, 0)).Has("calibration-old") {
@@ -158,10 +176,12 @@ func TestACalibrationIsStoredRepeatedComparedAndAged(t *testing.T) {
 	b := open(t, p)
 	b.Stream.Align(playback.Alignment{Gains: slices.Concat([]float64{1, 0.75}, slices.Repeat([]float64{1}, 10))}, nil)
 	drifted, err := calibration.Measure(t.Context(), b.Stream, p, calibration.Options{Previous: stored})
-	if found := alarms(drifted.Findings); err != nil || len(found) != 1 || !strings.HasSuffix(found[0], "@2") || math.Abs(drifted.Loudspeakers[1].Drift.Level+2.5) > 0.1 {
+	if found := alarms(drifted.Findings); err != nil || len(found) != 1 || !strings.HasSuffix(found[0], "@2") ||
+		math.Abs(drifted.Loudspeakers[1].Drift.Level+2.5) > 0.1 {
 		t.Errorf("%v: %v", err, drifted.Findings)
 	}
-	if p.Loudspeakers[4].Elevation++; !stored.Check(p, time.Now()).Has("calibration-different-setup") {
+	p.Loudspeakers[4].Elevation++
+	if !stored.Check(p, time.Now()).Has("calibration-different-setup") {
 		t.Error("another set-up goes unnoticed")
 	}
 }
@@ -188,7 +208,8 @@ func TestACalibratorGivesTheLevelInTheRoom(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := arc(t, "loudspeakers: {gain: 0dB, resonance: 0dB, misplacement: 0cm}, microphones: {resonance: 0dB}", rigtest.Keys{
-		"audio": "{device: x}", "calibration": "{sweep: 300ms, calibrator: 94dB}", "microphones": fmt.Sprintf("{left: {correction: '%s'}, right: {correction: '%[1]s'}}", table)})
+		"audio": "{device: x}", "calibration": "{sweep: 300ms, calibrator: 94dB}",
+		"microphones": fmt.Sprintf("{left: {correction: '%s'}, right: {correction: '%[1]s'}}", table)})
 	x := &withCalibrator{Exchanger: open(t, p).Stream}
 	c, err := calibration.Measure(t.Context(), x, p, calibration.Options{Prompt: func(_ context.Context, instruction string) error {
 		x.on = strings.HasPrefix(instruction, "Put the calibrator")

@@ -39,12 +39,16 @@ type Placing struct {
 func setupOf(p *rig.Profile, simulated bool) Setup {
 	s := Setup{Simulated: simulated || p.Simulated(), SampleRate: p.Rate()}
 	for ear, microphone := range microphonesOf(p) {
-		if s.Inputs[ear] = microphone.Input; microphone.FullScale != nil {
+		s.Inputs[ear] = microphone.Input
+		if microphone.FullScale != nil {
 			s.FullScale[ear] = float64(*microphone.FullScale)
 		}
 	}
 	for _, l := range p.Loudspeakers {
-		s.Loudspeakers = append(s.Loudspeakers, Placing{l.Output, float64(l.Elevation), float64(l.Azimuth), float64(l.Distance), float64(l.Gain)})
+		s.Loudspeakers = append(s.Loudspeakers, Placing{
+			Output: l.Output, Elevation: float64(l.Elevation), Azimuth: float64(l.Azimuth),
+			Distance: float64(l.Distance), Gain: float64(l.Gain),
+		})
 	}
 	if s.Simulated {
 		s.Simulation = simulatedSettings(p)
@@ -104,7 +108,8 @@ func (s Setup) sameInputs(now Setup) bool {
 
 func (s Setup) differences(now Setup) []string {
 	var list changes
-	if note(&list, "the rig", "%s", realOrSimulated(s.Simulated), realOrSimulated(now.Simulated)); len(list) > 0 {
+	note(&list, "the rig", "%s", realOrSimulated(s.Simulated), realOrSimulated(now.Simulated))
+	if len(list) > 0 {
 		return list
 	}
 	note(&list, "the sample rate", "%g Hz", s.SampleRate, now.SampleRate)

@@ -34,7 +34,8 @@ func (c *Calibration) Exposure(source playback.Source, duration time.Duration) (
 	if !known {
 		return Exposure{}, false
 	}
-	return Exposure{LAeq: level, Seconds: duration.Seconds(), Dose: duration.Seconds() / doseTime.Seconds() * dsp.Power(level-doseLevel)}, true
+	dose := duration.Seconds() / doseTime.Seconds() * dsp.Power(level-doseLevel)
+	return Exposure{LAeq: level, Seconds: duration.Seconds(), Dose: dose}, true
 }
 
 // fullScale is the dB SPL of a full-scale sine through the mean of both microphones, which is what
@@ -63,7 +64,8 @@ func (c *Calibration) soundLevel(loudness playback.Loudness, weight func(hz floa
 			power := dsp.Power(l.Response[b]+l.Trim) * weight(hz)
 			white, width, loudest = white+power*hz, width+hz, max(loudest, power)
 		}
-		if gains[m] = white / width; loudness.Sources == 1 {
+		gains[m] = white / width
+		if loudness.Sources == 1 {
 			gains[m] = loudest
 		}
 	}

@@ -35,7 +35,8 @@ func Store(p *rig.Profile, simulated bool) History {
 	default:
 		folder = "default.calibrations"
 	}
-	if simulated = simulated || p.Simulated(); simulated {
+	simulated = simulated || p.Simulated()
+	if simulated {
 		folder = filepath.Join(folder, "simulated")
 	}
 	return History{folder, simulated}
@@ -113,7 +114,8 @@ func (h History) Add(c *Calibration) (folder string, err error) {
 	}
 	for ; ; number++ {
 		folder = filepath.Join(h.Folder, fmt.Sprintf("%04d_%s", number, c.Date.UTC().Format("2006-01-02")))
-		if err = os.Mkdir(folder, 0o755); !errors.Is(err, fs.ErrExist) {
+		err = os.Mkdir(folder, 0o755)
+		if !errors.Is(err, fs.ErrExist) {
 			break
 		}
 	}

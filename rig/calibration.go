@@ -53,7 +53,8 @@ func (p *Profile) checkCalibration() []problem {
 	phones := p.Calibration.Headphones
 	switch {
 	case (phones.LeftOutput == 0) != (phones.RightOutput == 0):
-		problems = append(problems, problem{"calibration.headphones", "only one earphone has an output; give both left_output and right_output"})
+		problems = append(problems,
+			problem{"calibration.headphones", "only one earphone has an output; give both left_output and right_output"})
 	case phones.LeftOutput != 0 && phones.LeftOutput == phones.RightOutput:
 		problems = append(problems, problem{"calibration.headphones.right_output",
 			fmt.Sprintf("both earphones are on output %d; give each its own", phones.LeftOutput)})

@@ -39,8 +39,9 @@ func (d *decoder) section(v reflect.Value, node *yamltree.Node, name string) {
 	var pairs []yamltree.Pair
 	if node != nil && node.Kind != yamltree.Null {
 		if node.Kind != yamltree.Map {
-			d.refuse(node.Line, name, fmt.Sprintf("%s stands where keys are expected; write lines of key: value, with a space after the colon, from %s",
-				describe(node), strings.Join(keysOf(fields), ", ")))
+			d.refuse(node.Line, name,
+				fmt.Sprintf("%s stands where keys are expected; write lines of key: value, with a space after the colon, from %s",
+					describe(node), strings.Join(keysOf(fields), ", ")))
 			return
 		}
 		pairs = node.Pairs
@@ -121,8 +122,9 @@ func (d *decoder) list(v reflect.Value, node *yamltree.Node, f field, key string
 		d.refuse(node.Line, key, "the list is empty; add an entry")
 	}
 	if i := decimalComma(items); i > 0 && (f.element().Kind() == reflect.Float64 || quantities[f.element()] == quantity.Time) {
-		d.refuse(items[i].Line, key, fmt.Sprintf("\"%.20s,%.20s\" may be one value or two; write decimals with a point, and a space after each comma",
-			items[i-1].Text, items[i].Text))
+		d.refuse(items[i].Line, key,
+			fmt.Sprintf("\"%.20s,%.20s\" may be one value or two; write decimals with a point, and a space after each comma",
+				items[i-1].Text, items[i].Text))
 		return
 	}
 	v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))

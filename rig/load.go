@@ -79,8 +79,9 @@ func newerFormat(version string, line int) *fault {
 	if n, err := strconv.ParseFloat(version, 64); err != nil || !(n > FormatVersion) {
 		return nil
 	}
-	return &fault{line, problem{"format", fmt.Sprintf("the profile has format %.20s, but this hrtfrig reads only up to %d; install a newer hrtfrig",
-		version, FormatVersion)}}
+	return &fault{line, problem{"format",
+		fmt.Sprintf("the profile has format %.20s, but this hrtfrig reads only up to %d; install a newer hrtfrig",
+			version, FormatVersion)}}
 }
 
 func folderOf(file string) string {

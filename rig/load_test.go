@@ -15,7 +15,8 @@ const smallest = "audio: {driver: simulated}\nloudspeakers: [{output: 1, elevati
 
 func TestDefaultsFillTheSmallestProfile(t *testing.T) {
 	p, err := Parse([]byte(smallest), "lab/small.yaml")
-	if err != nil || p.Name != "small" || p.Rate() != 48000 || p.Microphones.Right.Input != 2 || p.Table.Revolution != 20*time.Second || !reflect.DeepEqual(p.Output, DefaultOutput()) {
+	if err != nil || p.Name != "small" || p.Rate() != 48000 || p.Microphones.Right.Input != 2 || p.Table.Revolution != 20*time.Second ||
+		!reflect.DeepEqual(p.Output, DefaultOutput()) {
 		t.Errorf("%+v: %v", p, err)
 	}
 }
@@ -48,14 +49,16 @@ func TestProfilesAsPeopleSaveThem(t *testing.T) {
 		return p
 	}
 	want := parsed(clean)
-	if l := want.Loudspeakers[1]; l.Elevation != 60 || l.Azimuth != 180 || !filepath.IsAbs(string(want.Simulation.Head)) || !strings.HasSuffix(filepath.ToSlash(string(want.Simulation.Head)), "lab/heads/a.sofa") {
+	if l := want.Loudspeakers[1]; l.Elevation != 60 || l.Azimuth != 180 || !filepath.IsAbs(string(want.Simulation.Head)) ||
+		!strings.HasSuffix(filepath.ToSlash(string(want.Simulation.Head)), "lab/heads/a.sofa") {
 		t.Errorf("%+v, %s", l, want.Simulation.Head)
 	}
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean)
 	windows, _ := charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(clean, "120", "120°"))
 	changed := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(clean) }
 	for _, text := range []string{
-		"\ufeff" + clean, utf16, windows, changed("\n", "\r\n"), changed("\n  driver", "\n\tdriver", "\n  sample", "\n\tsample", "\n  revolution", "\n\trevolution"),
+		"\ufeff" + clean, utf16, windows, changed("\n", "\r\n"),
+		changed("\n  driver", "\n\tdriver", "\n  sample", "\n\tsample", "\n  revolution", "\n\trevolution"),
 		changed("audio", "Audio", "sample_rate", "Sample-Rate", "simulated", "SIMULATED"),
 		changed("-10.5", "−10,5 deg", "1.5m", "150 cm", "90s", "1.5 min", "44100", "44,1 kHz", "heads/", `heads\`),
 		changed("-10.5\n    distance: 1.5m", "-10.5\n    <<: &far {distance: 1.5m}", "120\n    distance: 1.5m", "120\n    <<: *far"),
@@ -76,10 +79,12 @@ func TestFaultsAreNamedWithFileLineAndCure(t *testing.T) {
 		{"simulated\n  revolution", "grbel\n  revolution", "p.yaml:13", "grbl"},
 		{"name:", "format: 2\nfuture:", "p.yaml:1", "newer hrtfrig"},
 		{"name: Saal ü", "name: " + strings.Repeat("[", 5000) + strings.Repeat("]", 5000), "p.yaml", "nest"},
-		{"name: Saal ü", "x-0: &a [1,1,1,1,1,1,1,1,1]\nx-1: &b [*a,*a,*a,*a,*a,*a,*a,*a]\nx-2: &c [*b,*b,*b,*b,*b,*b,*b,*b]\nx-3: &d [*c,*c,*c,*c,*c,*c,*c,*c]\n" +
+		{"name: Saal ü", "x-0: &a [1,1,1,1,1,1,1,1,1]\nx-1: &b [*a,*a,*a,*a,*a,*a,*a,*a]\nx-2: &c [*b,*b,*b,*b,*b,*b,*b,*b]\nx-3: " +
+			"&d [*c,*c,*c,*c,*c,*c,*c,*c]\n" +
 			"x-4: &e [*d,*d,*d,*d,*d,*d,*d,*d]\nx-5: &f [*e,*e,*e,*e,*e,*e,*e,*e]\nx-6: [*f,*f,*f,*f,*f,*f,*f,*f]", "p.yaml", "more than"},
 	} {
-		if _, err := Parse([]byte(strings.Replace(clean, c[0], c[1], 1)), "p.yaml"); err == nil || !strings.Contains(err.Error(), c[2]) || !strings.Contains(err.Error(), c[3]) {
+		if _, err := Parse([]byte(strings.Replace(clean, c[0], c[1], 1)), "p.yaml"); err == nil || !strings.Contains(err.Error(), c[2]) ||
+			!strings.Contains(err.Error(), c[3]) {
 			t.Errorf("%.40q: %v", c[1], err)
 		}
 	}

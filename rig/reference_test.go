@@ -60,7 +60,8 @@ func TestTheSchemaDescribesTheKeys(t *testing.T) {
 	if err := json.Unmarshal(Schema(), &root); err != nil {
 		t.Fatal(err)
 	}
-	if output := root.Properties["loudspeakers"].Items.Properties["output"]; *output.Maximum != 512 || len(root.Properties["table"].Properties["driver"].Enum) != 8 || *root.Additional {
+	if output := root.Properties["loudspeakers"].Items.Properties["output"]; *output.Maximum != 512 ||
+		len(root.Properties["table"].Properties["driver"].Enum) != 8 || *root.Additional {
 		t.Errorf("%+v", root)
 	}
 }

@@ -44,7 +44,8 @@ func storedResult(f *sessiondir.Folder, result *Result) (*hrir.Set, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use %s: %w; remove it to have it computed again", f.File(sessiondir.ResultFile), err)
 	}
-	if result.Folder = f.Path; result.SOFA == "" {
+	result.Folder = f.Path
+	if result.SOFA == "" {
 		return nil, nil
 	}
 	result.SOFA = f.File(sessiondir.SOFAFile)

@@ -46,7 +46,8 @@ Exit codes: 0 good, 3 doubtful, 4 failed, 130 stopped, 1 could not measure.`,
 		}
 		if f.Changed("calibrator") {
 			level, err := rig.ParseDecibels(calibrator)
-			if p.Calibration.Calibrator = &level; err == nil {
+			if err == nil {
+				p.Calibration.Calibrator = &level
 				err = p.Check()
 			}
 			if err != nil {
@@ -58,7 +59,8 @@ Exit codes: 0 good, 3 doubtful, 4 failed, 130 stopped, 1 could not measure.`,
 		}
 		options.Simulated = flags.simulate || p.Simulated()
 		// Moving a microphone or a calibrator takes a person, whatever --yes says.
-		if needsHands := p.Calibration.Calibrator != nil || p.Calibration.Microphones == "in-turn"; !options.Simulated && (!yes || needsHands) {
+		needsHands := p.Calibration.Calibrator != nil || p.Calibration.Microphones == "in-turn"
+		if !options.Simulated && (!yes || needsHands) {
 			options.Prompt = term.instruct
 		}
 		return runCalibrate(cmd.Context(), term, p, options)
@@ -70,7 +72,8 @@ func runCalibrate(ctx context.Context, term *terminal, p *rig.Profile, o calibra
 	screen := newScreen(term)
 	o.Progress = func(done, total int) { screen.count("sweep", done, total) }
 	result, err := calibrate.Run(ctx, p, o)
-	if screen.clear(); err != nil {
+	screen.clear()
+	if err != nil {
 		return err
 	}
 	result.Calibration = result.Summary()

@@ -17,9 +17,11 @@ import (
 
 func TestACalibratorPutsTheCeilingAndTheExposureInDecibelsSPL(t *testing.T) {
 	t.Parallel()
-	profile := rigtest.File(t, rigtest.Keys{"simulation": "{microphones: {resonance: 0dB}}", "limits": "{spl: 80dB, speed: 90deg/s, acceleration: 180deg/s2}"})
+	profile := rigtest.File(t,
+		rigtest.Keys{"simulation": "{microphones: {resonance: 0dB}}", "limits": "{spl: 80dB, speed: 90deg/s, acceleration: 180deg/s2}"})
 	var c calibration.Calibration
-	if err := json.Unmarshal([]byte(expect(t, exitGood, "", "calibrate", "--rig", profile, "--calibrator", "94dB", "--json").out), &c); err != nil || math.Abs(c.Microphones[1].FullScale-120) > 0.02 {
+	if err := json.Unmarshal([]byte(expect(t, exitGood, "", "calibrate", "--rig", profile, "--calibrator", "94dB", "--json").out),
+		&c); err != nil || math.Abs(c.Microphones[1].FullScale-120) > 0.02 {
 		t.Fatalf("%+v: %v", c.Microphones, err)
 	}
 	out := filepath.Join(t.TempDir(), "session")
@@ -29,7 +31,8 @@ func TestACalibratorPutsTheCeilingAndTheExposureInDecibelsSPL(t *testing.T) {
 	}
 	// Four sines at −30 dB behind −20 dB are 76 dB SPL, of which the A curve takes about 3 dB in white noise.
 	var result session.Result
-	if err := json.Unmarshal([]byte(expect(t, exitGood, "", "measure", "--rig", profile, "--json", "--out", out).out), &result); err != nil || math.Abs(result.Exposure.LAeq-73) > 1.5 {
+	if err := json.Unmarshal([]byte(expect(t, exitGood, "", "measure", "--rig", profile, "--json", "--out", out).out),
+		&result); err != nil || math.Abs(result.Exposure.LAeq-73) > 1.5 {
 		t.Errorf("%+v: %v", result.Exposure, err)
 	}
 }
@@ -37,7 +40,8 @@ func TestACalibratorPutsTheCeilingAndTheExposureInDecibelsSPL(t *testing.T) {
 func TestAHeadphoneFilterFlattensTheEarphones(t *testing.T) {
 	t.Parallel()
 	out := filepath.Join(t.TempDir(), "filter.wav")
-	expect(t, exitGood, "5 seatings", "headphones", "--rig", rigtest.File(t, rigtest.Keys{"simulation": "{microphones: {resonance: 0dB}}"}), "--out", out)
+	expect(t, exitGood, "5 seatings", "headphones", "--rig",
+		rigtest.File(t, rigtest.Keys{"simulation": "{microphones: {resonance: 0dB}}"}), "--out", out)
 	filter, _, err := wavfile.ReadAll(out)
 	if err != nil || len(filter) != 2 {
 		t.Fatal(err)

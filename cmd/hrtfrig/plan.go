@@ -75,7 +75,8 @@ func printAlternatives(w io.Writer, all []session.Alternative) {
 			fmt.Fprintf(table, "%s\t-\t-\tnot possible: %s\n", methodName(a.Plan), a.Refusal)
 			continue
 		}
-		fmt.Fprintf(table, "%s\t%s\t%.2g°\t%.0f dB, %s", variantName(a.Plan), spoken(a.Duration), a.Resolution, a.NMSE, audibility(a.Inaudible))
+		fmt.Fprintf(table, "%s\t%s\t%.2g°\t%.0f dB, %s", variantName(a.Plan), spoken(a.Duration), a.Resolution, a.NMSE,
+			audibility(a.Inaudible))
 		if a.Recommended {
 			fmt.Fprint(table, "  <- recommended")
 		}

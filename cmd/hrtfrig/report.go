@@ -52,7 +52,9 @@ func newReportCommand(term *terminal) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printResult(term, result, func(w io.Writer) { printFact(w, "Report", "%s; the verdict is %s", result.Report, result.Verdict) })
+		return printResult(term, result, func(w io.Writer) {
+			printFact(w, "Report", "%s; the verdict is %s", result.Report, result.Verdict)
+		})
 	}
 	return cmd
 }
@@ -72,7 +74,7 @@ func reportSession(cmd *cobra.Command, path, out string, force bool) (verdict.Le
 
 func reportCalibration(file string, simulate bool, out string, force bool) (verdict.Level, error) {
 	p, err := rig.Load(file)
-	if err = errors.Join(err, checkOutput(out, force, file)); err != nil {
+	if err := errors.Join(err, checkOutput(out, force, file)); err != nil {
 		return 0, err
 	}
 	c, err := calibrate.Report(p, simulate, out)

@@ -28,9 +28,11 @@ func TestInitWritesAProfileThatKeepsItsText(t *testing.T) {
 	const device = `A "b": #1 $1 {c}`
 	for _, table := range starter.Tables[1:] {
 		file := filepath.Join(t.TempDir(), "lab.yaml")
-		expect(t, exitGood, "Wrote", "init", "--table", table, "--device", device, "--elevations=-60:2:90,135", "--distance", "120 cm", "--out", file)
+		expect(t, exitGood, "Wrote", "init", "--table", table, "--device", device, "--elevations=-60:2:90,135", "--distance", "120 cm",
+			"--out", file)
 		p, err := rig.Load(file)
-		if err != nil || p.Table.Driver != table || p.Audio.Device != device || len(p.Loudspeakers) != 77 || p.Loudspeakers[76].Distance != 1.2 {
+		if err != nil || p.Table.Driver != table || p.Audio.Device != device || len(p.Loudspeakers) != 77 ||
+			p.Loudspeakers[76].Distance != 1.2 {
 			t.Fatalf("%+v: %v", p, err)
 		}
 		expect(t, exitGood, "dB NMSE, inaudible", "plan", "--rig", file, "--level", "-33dB")
@@ -51,7 +53,8 @@ func TestTheManualsCommandsExist(t *testing.T) {
 	for _, cmd := range newRootCommand(&terminal{}).Commands() {
 		texts = append(texts, cmd.Example)
 	}
-	lines := regexp.MustCompile("(?m)(?:^ *(?:bin/)?|`)hrtfrig ([a-z]+[^`#>\n]*)").FindAllStringSubmatch(strings.ReplaceAll(strings.Join(texts, "\n"), "\\\n", " "), -1)
+	lines := regexp.MustCompile("(?m)(?:^ *(?:bin/)?|`)hrtfrig "+
+		"([a-z]+[^`#>\n]*)").FindAllStringSubmatch(strings.ReplaceAll(strings.Join(texts, "\n"), "\\\n", " "), -1)
 	for _, line := range lines {
 		root := newRootCommand(&terminal{})
 		root.InitDefaultCompletionCmd()

@@ -37,7 +37,8 @@ func Delayed(fft *dsp.FFT, x []float64, delay float64) []float64 {
 func FadesAfter(x []float64, floor float64) int {
 	rest := 0.0
 	for k := len(x) - 1; k >= 0; k-- {
-		if rest += x[k] * x[k]; rest > floor {
+		rest += x[k] * x[k]
+		if rest > floor {
 			return k + 1
 		}
 	}

@@ -59,7 +59,8 @@ func measureTone(samples []float32, rate float64) (amplitude, hz float64, err er
 		hz = float64(at) / float64(n) * rate
 		tone := dsp.Energy(powers[max(0, at-4):min(len(powers), at+5)])
 		if hz < 200 || hz > 1100 || tone <= 0.95*dsp.Energy(powers) || tone < 1e-6 {
-			return 0, 0, fmt.Errorf("hears no clean tone between 200 Hz and 1.1 kHz; check that the calibrator is on and on this microphone")
+			return 0, 0, fmt.Errorf("hears no clean tone between 200 Hz and 1.1 kHz; " +
+				"check that the calibrator is on and on this microphone")
 		}
 		amplitudes[half] = 2 * math.Sqrt(tone/sweep.TaperPower) / float64(n)
 	}
