@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -48,6 +49,9 @@ func (r devicesResult) print(w io.Writer) {
 		if len(api.Devices) == 0 {
 			fmt.Fprintln(w, "  no devices")
 		}
+	}
+	if slices.ContainsFunc(r.HostAPIs, func(api audio.HostAPI) bool { return api.Name == "ALSA" }) {
+		fmt.Fprintf(w, "On ALSA %s.\n", audio.BusyCards)
 	}
 	fmt.Fprintln(w, "Serial ports")
 	for _, port := range r.SerialPorts {

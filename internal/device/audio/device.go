@@ -1,28 +1,32 @@
 package audio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"sync/atomic"
 	"time"
-
-	"github.com/gordonklaus/portaudio"
 
 	"hrtfrig/capture"
 	"hrtfrig/rig"
 )
 
-// closeTime bounds Close: once a sound server has died, PortAudio's Stop never returns.
-const closeTime = 5 * time.Second
-
-// hung counts the streams that are stuck in closing. PortAudio keeps its dead connection while there is one.
-var hung atomic.Int32
+const (
+	// openTime allows for ALSA, which tries every card in turn and waits a second for each that is busy.
+	openTime = 30 * time.Second
+	// closeTime is four times what JACK takes to disconnect 44 ports.
+	closeTime = 5 * time.Second
+	// rateTolerance is the rounding of a driver that reports its rate as a fraction, or as measured.
+	rateTolerance = 100e-6
+)
 
 // Device is the PortAudio interface that a profile names.
 type Device struct {
 	settings rig.Audio
-	stream   *portaudio.Stream
+	stream   *stream // belongs to PortAudio's thread
+	started  atomic.Bool
 }
 
 // NewDevice touches no hardware before Start.
@@ -31,93 +35,109 @@ func NewDevice(settings rig.Audio) *Device { return &Device{settings: settings} 
 func (d *Device) String() string { return fmt.Sprintf("audio device %q", d.settings.Device) }
 
 // Start implements capture.Device.
-func (d *Device) Start(format capture.Format, callback capture.Callback) (err error) {
-	if hung.Load() > 0 {
-		return fmt.Errorf("%s cannot be opened, since an earlier stream hangs on a lost device: restore that, then restart hrtfrig", d)
-	}
-	apis, err := initialise()
-	if err != nil {
-		return err
-	}
-	defer func() {
-		if d.stream == nil {
-			err = errors.Join(err, portaudio.Terminate())
+func (d *Device) Start(format capture.Format, callback capture.Callback) error {
+	err := onThread(openTime, func() error {
+		apis, err := initialise()
+		if err != nil {
+			return fmt.Errorf("starting PortAudio: %w", err)
 		}
-	}()
-	parameters, err := d.parameters(apis, format)
+		if err := d.open(apis, format, callback); err != nil {
+			return errors.Join(err, d.release())
+		}
+		// A server that comes back after Start has given up must not leave a stream that nobody closes.
+		if Hung() {
+			return d.release()
+		}
+		d.started.Store(true)
+		return nil
+	})
+	if errors.Is(err, ErrHung) {
+		return fmt.Errorf("%s cannot be opened: %w", d, err)
+	}
+	return err
+}
+
+func (d *Device) open(apis []*hostAPI, format capture.Format, callback capture.Callback) error {
+	in, out, err := d.cards(apis, format)
 	if err != nil {
 		return err
 	}
-	const lost = portaudio.InputUnderflow | portaudio.InputOverflow | portaudio.OutputUnderflow | portaudio.OutputOverflow
-	stream, err := portaudio.OpenStream(parameters,
-		func(in, out [][]float32, _ portaudio.StreamCallbackTimeInfo, flags portaudio.StreamCallbackFlags) {
-			callback(in, out, flags&lost != 0)
-		})
-	if errors.Is(err, portaudio.InvalidSampleRate) {
-		return fmt.Errorf("%s cannot run at %g Hz (it offers %g Hz): change the device's rate or audio.sample_rate",
-			d, format.SampleRate, parameters.Output.Device.DefaultSampleRate)
+	for _, c := range []*card{in, out} {
+		// Core Audio would resample, and say nothing of it.
+		if c.api.coreAudio && !sameRate(c.SampleRate, format.SampleRate) {
+			return d.wrongRate(format, c.SampleRate)
+		}
 	}
-	if err != nil {
+	d.stream, err = openStream(in, out, format, out.outputsToOpen(format.Outputs), callback)
+	switch {
+	case errors.Is(err, errWrongRate):
+		return d.wrongRate(format, out.SampleRate)
+	case err != nil:
 		return fmt.Errorf("opening %s: %w: close other programs that use it, and check audio.buffer", d, err)
+	case !sameRate(d.stream.rate(), format.SampleRate): // ALSA settles for a rate 1 % off
+		return d.wrongRate(format, d.stream.rate())
 	}
-	d.stream = stream
-	if err := stream.Start(); err != nil {
+	if err := d.stream.start(); err != nil {
 		return fmt.Errorf("starting %s: %w", d, err)
 	}
 	return nil
 }
 
-func (d *Device) parameters(apis []*portaudio.HostApiInfo, format capture.Format) (portaudio.StreamParameters, error) {
-	var none portaudio.StreamParameters
-	out, err := find(apis, d.settings.HostAPI, d.settings.Device, func(d *portaudio.DeviceInfo) int { return d.MaxOutputChannels })
+func sameRate(a, b float64) bool { return math.Abs(a/b-1) <= rateTolerance }
+
+func (d *Device) wrongRate(format capture.Format, offered float64) error {
+	return fmt.Errorf("%s cannot run at %g Hz (it offers %g Hz): change the device's rate or audio.sample_rate", d, format.SampleRate, offered)
+}
+
+// outputsToOpen is even on ALSA. PortAudio copies an odd last channel to the next one there, where
+// it would sound unknown to the level limit.
+func (c *card) outputsToOpen(used int) int {
+	if c.api.alsa {
+		return min(used+used%2, c.Outputs)
+	}
+	return used
+}
+
+func (d *Device) cards(apis []*hostAPI, format capture.Format) (in, out *card, err error) {
+	out, err = find(apis, d.settings.HostAPI, d.settings.Device, func(c *card) int { return c.Outputs })
 	if err != nil {
-		return none, err
+		return nil, nil, err
 	}
-	in := out
-	if d.settings.InputDevice != "" || out.MaxInputChannels == 0 {
-		name := d.settings.InputDevice
-		if name == "" {
-			name = d.settings.Device
-		}
-		if in, err = find(apis, out.HostApi.Name, name, func(d *portaudio.DeviceInfo) int { return d.MaxInputChannels }); err != nil {
-			return none, err
+	in = out
+	if d.settings.InputDevice != "" || out.Inputs == 0 {
+		in, err = find(apis, out.api.name, cmp.Or(d.settings.InputDevice, d.settings.Device), func(c *card) int { return c.Inputs })
+		if err != nil {
+			return nil, nil, err
 		}
 	}
-	if in.MaxInputChannels < format.Inputs || out.MaxOutputChannels < format.Outputs {
-		return none, fmt.Errorf("%s has %d inputs and %d outputs, but the profile uses input %d and output %d: correct its channels",
-			d, in.MaxInputChannels, out.MaxOutputChannels, format.Inputs, format.Outputs)
+	if in.Inputs < format.Inputs || out.Outputs < format.Outputs {
+		return nil, nil, fmt.Errorf("%s has %d inputs and %d outputs, but the profile uses input %d and output %d: correct its channels",
+			d, in.Inputs, out.Outputs, format.Inputs, format.Outputs)
 	}
-	// Latency costs nothing here and guards against dropouts.
-	parameters := portaudio.HighLatencyParameters(in, out)
-	parameters.Input.Channels, parameters.Output.Channels = format.Inputs, format.Outputs
-	parameters.SampleRate, parameters.FramesPerBuffer = format.SampleRate, format.BufferFrames
-	parameters.Flags = portaudio.DitherOff
-	return parameters, nil
+	return in, out, nil
+}
+
+func (d *Device) release() (err error) {
+	if d.stream != nil {
+		err = d.stream.close()
+		d.stream = nil
+	}
+	return errors.Join(err, terminate())
 }
 
 // Close implements capture.Device.
 func (d *Device) Close() error {
-	stream := d.stream
-	if stream == nil {
+	if !d.started.Swap(false) {
 		return nil
 	}
-	d.stream = nil
-	done := make(chan error, 1)
-	hung.Add(1)
-	go func() {
-		err := errors.Join(stream.Stop(), stream.Close(), portaudio.Terminate())
-		hung.Add(-1)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		if err != nil {
-			return fmt.Errorf("closing %s: %w", d, err)
-		}
-		return nil
-	case <-time.After(closeTime):
+	err := onThread(closeTime, d.release)
+	switch {
+	case errors.Is(err, ErrHung):
 		return fmt.Errorf("%s does not close: restart its sound server or reconnect it", d)
+	case err != nil:
+		return fmt.Errorf("closing %s: %w", d, err)
 	}
+	return nil
 }
 
 // Now implements capture.Device.

@@ -2,11 +2,9 @@
 package audio
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 	"strings"
-
-	"github.com/gordonklaus/portaudio"
 )
 
 // HostAPI is a sound system, such as ALSA, JACK, Core Audio or ASIO.
@@ -24,51 +22,48 @@ type DeviceInfo struct {
 }
 
 // List returns every host API with its devices.
-func List() (list []HostAPI, err error) {
-	apis, err := initialise()
+func List() ([]HostAPI, error) {
+	found := make(chan []*hostAPI, 1)
+	err := onThread(openTime, func() error {
+		apis, err := initialise()
+		if err != nil {
+			return err
+		}
+		found <- apis
+		return terminate()
+	})
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("listing audio devices: %w", err)
 	}
-	defer func() { err = errors.Join(err, portaudio.Terminate()) }()
-	list = []HostAPI{}
-	for _, api := range apis {
-		entry := HostAPI{Name: api.Name, Devices: []DeviceInfo{}}
-		for _, d := range api.Devices {
-			entry.Devices = append(entry.Devices, DeviceInfo{d.Name, d.MaxInputChannels, d.MaxOutputChannels, d.DefaultSampleRate})
+	list := []HostAPI{}
+	for _, api := range <-found {
+		entry := HostAPI{Name: api.name, Devices: []DeviceInfo{}}
+		for _, c := range api.devices {
+			entry.Devices = append(entry.Devices, c.DeviceInfo)
 		}
 		list = append(list, entry)
 	}
 	return list, nil
 }
 
-// initialise starts PortAudio; unless it fails, the caller must terminate it.
-func initialise() ([]*portaudio.HostApiInfo, error) {
-	quieten()
-	if err := portaudio.Initialize(); err != nil {
-		return nil, fmt.Errorf("starting PortAudio: %w", err)
-	}
-	apis, err := portaudio.HostApis()
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("listing audio devices: %w", err), portaudio.Terminate())
-	}
-	return apis, nil
-}
+// BusyCards is worth saying wherever a device may seem to be missing.
+const BusyCards = "a busy card is not listed, so close the program that holds it, or name the device of the sound server that does"
 
 // find picks the one device that a profile means. It never falls back to a default device, which
 // could be any loudspeaker at any level. A whole name wins over a part of one.
-func find(apis []*portaudio.HostApiInfo, hostAPI, name string, channels func(*portaudio.DeviceInfo) int) (*portaudio.DeviceInfo, error) {
+func find(apis []*hostAPI, apiName, name string, channels func(*card) int) (*card, error) {
 	contains := func(whole, part string) bool { return strings.Contains(strings.ToLower(whole), strings.ToLower(part)) }
-	var all, partial, exact []*portaudio.DeviceInfo
+	var all, partial, exact []*card
 	for _, api := range apis {
-		for _, d := range api.Devices {
-			if channels(d) == 0 {
+		for _, c := range api.devices {
+			if channels(c) == 0 {
 				continue
 			}
-			all = append(all, d)
-			if contains(api.Name, hostAPI) && contains(d.Name, name) {
-				partial = append(partial, d)
-				if strings.EqualFold(d.Name, name) {
-					exact = append(exact, d)
+			all = append(all, c)
+			if contains(api.name, apiName) && contains(c.Name, name) {
+				partial = append(partial, c)
+				if strings.EqualFold(c.Name, name) {
+					exact = append(exact, c)
 				}
 			}
 		}
@@ -81,16 +76,22 @@ func find(apis []*portaudio.HostApiInfo, hostAPI, name string, channels func(*po
 		return partial[0], nil
 	case len(partial) > 1:
 		return nil, fmt.Errorf("the name %q fits several audio devices (%s): give audio.host_api and the whole name", name, names(partial))
-	case len(all) == 0:
-		return nil, fmt.Errorf("audio device %q was not found, nor any other: connect the interface and start its sound server, or try --simulate", name)
 	}
-	return nil, fmt.Errorf("audio device %q was not found: set audio.device and audio.host_api to one of %s", name, names(all))
+	// Only ALSA leaves busy cards out. Starting a sound server is no cure there, since it would take the card.
+	cure := "connect the interface and start its sound server"
+	if slices.ContainsFunc(apis, func(api *hostAPI) bool { return api.alsa && contains(api.name, apiName) }) {
+		cure = "connect the interface; " + BusyCards
+	}
+	if len(all) == 0 {
+		return nil, fmt.Errorf("audio device %q was not found, nor any other: %s; or try --simulate", name, cure)
+	}
+	return nil, fmt.Errorf("audio device %q was not found: %s; or set audio.device and audio.host_api to one of %s", name, cure, names(all))
 }
 
-func names(devices []*portaudio.DeviceInfo) string {
+func names(cards []*card) string {
 	var list []string
-	for _, d := range devices {
-		list = append(list, fmt.Sprintf("%q of %s", d.Name, d.HostApi.Name))
+	for _, c := range cards {
+		list = append(list, fmt.Sprintf("%q of %s", c.Name, c.api.name))
 	}
 	return strings.Join(list, ", ")
 }
