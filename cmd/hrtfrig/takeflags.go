@@ -39,7 +39,7 @@ func addRigFlags(cmd *cobra.Command) *takeFlags {
 func addTakeFlags(cmd *cobra.Command) *takeFlags {
 	t, f := addRigFlags(cmd), cmd.Flags()
 	f.StringVar(&t.method, "method", "", "how to measure: sequence, sweeps or tracked (default: the profile's)")
-	f.StringVar(&t.revolution, "revolution", "", "time of one turn, such as 20s or 5m (default: the profile's)")
+	f.StringVar(&t.revolution, "revolution", "", "time of one turn, such as 20s, 5m or auto (default: the profile's)")
 	f.StringVar(&t.level, "level", "", "each loudspeaker's peak level, such as -30dB; the profile's limits still hold")
 	f.StringVar(&t.head, "head", "", "simulation: a SOFA file of the head on the table")
 	_ = cmd.MarkFlagFilename("head", "sofa")
@@ -78,11 +78,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 		apply func() (err error)
 	}{
 		{"method", func() error { p.Method = t.method; return nil }},
-		{"revolution", func() (err error) {
-			p.Table.Revolution, err = rig.ParseDuration(t.revolution)
-			p.Sweeps.Revolution = &p.Table.Revolution
-			return err
-		}},
+		{"revolution", func() error { return method.SetRevolution(p, t.revolution) }},
 		{"level", func() (err error) { p.Excitation.Level, err = rig.ParseDecibels(t.level); return err }},
 		{"peak-snr", func() (err error) { p.Simulation.PeakSNR, err = rig.ParseDecibels(t.peakSNR); return err }},
 		{"thd", func() (err error) {
@@ -106,10 +102,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 	}
 	if err := p.Check(); err != nil {
 		// Raising the speed limit is no cure for a turn that the period forbids as well.
-		if p.Table.Revolution > 0 {
-			err = errors.Join(method.CheckTurn(p), err)
-		}
-		return nil, err
+		return nil, errors.Join(method.CheckTurn(p), err)
 	}
 	return p, nil
 }
