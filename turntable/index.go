@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
@@ -118,7 +119,7 @@ func (t *Track) AlignedToIndex(pulses []float64, indexAngle float64) (aligned *T
 		return t, 0, verdict.Findings{finding.IndexDisagrees.At(level,
 			"From one index pulse to another the table's count is off by %.1f°: it slipped, or its steps per degree are wrong, or the sensor gives stray pulses.", spread)}
 	}
-	shift = median(offsets)
+	shift = dsp.Median(offsets)
 	switch size := math.Abs(shift); {
 	case size > doubtfulOffset:
 		findings = append(findings, finding.IndexOffset.At(verdict.Doubtful,

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"hrtfrig/internal/dsp"
 )
 
 const (
@@ -97,7 +99,7 @@ func (f *PulseFinder) keep(e edge) {
 // start or end of the recording cut is left out.
 func (f *PulseFinder) Pulses() []float64 {
 	edges := append(slices.Clone(f.edges), f.edge)
-	least := max(faintest, aboveNoise*median(append(slices.Clone(f.noise), f.blockPeak)))
+	least := max(faintest, aboveNoise*dsp.Median(append(slices.Clone(f.noise), f.blockPeak)))
 	for _, e := range edges {
 		least = max(least, shareOfGreatest*math.Abs(e.height))
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"hrtfrig/internal/dsp"
 	"hrtfrig/turntable/internal/smooth"
 )
 
@@ -33,7 +34,7 @@ func Unwrap(readings []Reading) []Reading {
 		for _, r := range past {
 			guesses = append(guesses, r.Degrees+speed*(now.Seconds-r.Seconds))
 		}
-		out[i].Degrees -= 360 * math.Round((now.Degrees-median(guesses))/360)
+		out[i].Degrees -= 360 * math.Round((now.Degrees-dsp.QuantileInPlace(guesses, 0.5))/360)
 	}
 	return out
 }
@@ -56,15 +57,6 @@ func strides(readings []Reading) bool {
 	return min(up, down) == 0 && 2*long > up+down
 }
 
-// median reorders x. It is 0 for none.
-func median(x []float64) float64 {
-	if len(x) == 0 {
-		return 0
-	}
-	slices.Sort(x)
-	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
-}
-
 // medianSlope is the median speed from each reading to the next, with rest as one more vote if
 // their number is even, so that a wild slope is never averaged in.
 func medianSlope(readings []Reading, scratch []float64) float64 {
@@ -79,7 +71,7 @@ func medianSlope(readings []Reading, scratch []float64) float64 {
 	if len(scratch)%2 == 0 {
 		scratch = append(scratch, 0)
 	}
-	return median(scratch)
+	return dsp.QuantileInPlace(scratch, 0.5)
 }
 
 // withoutSpikes drops readings that lie far from the line through their neighbours, as measured
@@ -100,18 +92,18 @@ func withoutSpikes(readings []Reading) []Reading {
 		for j, n := range near {
 			offsets[j] = n.Degrees - r.Degrees - speed*(n.Seconds-r.Seconds)
 		}
-		centre := median(offsets[:])
+		centre := dsp.QuantileInPlace(offsets[:], 0.5)
 		if deviations[i] = math.Abs(centre); speed != 0 {
 			moving = append(moving, deviations[i])
 		}
-		if deviations[i] > leastSpike && !between(readings, i) && !(offBend(readings, i) <= leastSpike) {
+		if deviations[i] > leastSpike && !between(readings, i) {
 			for j := range offsets {
 				offsets[j] = math.Abs(offsets[j] - centre)
 			}
-			suspect[i] = deviations[i] > factor*median(offsets[:])
+			suspect[i] = deviations[i] > factor*dsp.QuantileInPlace(offsets[:], 0.5)
 		}
 	}
-	usual := median(moving)
+	usual := dsp.QuantileInPlace(moving, 0.5)
 	kept := make([]Reading, 0, len(readings))
 	for i, r := range readings {
 		if !suspect[i] || deviations[i] <= factor*usual {
@@ -126,26 +118,6 @@ func withoutSpikes(readings []Reading) []Reading {
 func between(r []Reading, i int) bool {
 	return i > 0 && i+1 < len(r) && (r[i].Degrees-r[i-1].Degrees)*(r[i+1].Degrees-r[i].Degrees) >= 0 &&
 		r[i].Degrees != r[i-1].Degrees && r[i].Degrees != r[i+1].Degrees
-}
-
-// offBend is how far a reading lies from the cubic through its two neighbours on either side, which
-// follows the table round a reversal. It is not finite where there is no such curve.
-func offBend(r []Reading, i int) float64 {
-	if i < 2 || i+2 >= len(r) {
-		return math.Inf(1)
-	}
-	neighbours := [...]Reading{r[i-2], r[i-1], r[i+1], r[i+2]}
-	var miss float64
-	for j, a := range neighbours {
-		term := a.Degrees - r[i].Degrees
-		for k, b := range neighbours {
-			if k != j {
-				term *= (r[i].Seconds - b.Seconds) / (a.Seconds - b.Seconds)
-			}
-		}
-		miss += term
-	}
-	return math.Abs(miss)
 }
 
 // maxPoints bounds the work of a fit: denser logs are averaged down to about this many.

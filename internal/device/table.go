@@ -26,12 +26,16 @@ func simulateTable(p *rig.Profile, clock turntable.Clock) (*turntable.Drive, *si
 	flaws := p.Table.Simulated
 	caps := tables.Capabilities(p)
 	caps.Resolution = cmp.Or(float64(flaws.Resolution), caps.Resolution)
-	caps.Homing = false // it starts at its zero
+	caps.Homing = false              // it starts at its zero
+	speed := float64(p.Limits.Speed) // of a table that keeps to its own
+	if p.Table.Revolution > 0 {
+		speed = 360 / p.Table.Revolution.Seconds()
+	}
 	table := simtable.New(clock, simtable.Options{
 		Capabilities: caps,
 		Ripple:       float64(flaws.Ripple),
 		Jitter:       flaws.Jitter,
-		Speed:        360 / p.Table.Revolution.Seconds(),
+		Speed:        speed,
 		Seed:         uint64(p.Simulation.Seed),
 	})
 	drive, err := turntable.NewDrive(context.Background(), table, turntable.Options{Limits: tables.Limits(p), Clock: clock})
