@@ -34,7 +34,7 @@ func (p *Profile) Check() error {
 func (p *Profile) problems() []problem {
 	var all []problem
 	for _, check := range []func() []problem{
-		p.checkAudio, p.checkChannels, p.checkArc, p.checkPeriod, p.checkSpeed,
+		p.checkAudio, p.checkChannels, p.checkArc, p.checkPeriod, p.checkSpeed, p.checkAuto,
 		p.checkTable, p.checkSweeps, p.checkTracker, p.checkCalibration, p.checkOutput, p.checkSimulation,
 	} {
 		all = append(all, check()...)
@@ -59,6 +59,8 @@ func checkSection(v reflect.Value, name string) []problem {
 
 func (f field) check(v reflect.Value, key string) []problem {
 	switch {
+	case f.isAuto(v):
+		return nil
 	case v.Kind() == reflect.Pointer && !v.IsNil():
 		return f.check(v.Elem(), key)
 	case v.Kind() == reflect.Struct:
@@ -136,7 +138,7 @@ func (p *Profile) checkSpeed() []problem {
 	seconds, limit := p.Table.Revolution.Seconds(), float64(p.Limits.Speed)
 	if p.Table.Driver != "none" && seconds > 0 && limit > 0 && 360/seconds > limit*(1+1e-9) {
 		return []problem{{"table.revolution", fmt.Sprintf(
-			"a turn in %g s runs at %.4g deg/s, but limits.speed is %g deg/s; take at least %g s, or raise the limit if that is safe",
+			"a turn in %g s is too fast: it runs at %.4g deg/s, but limits.speed is %g deg/s; take at least %g s, or raise the limit if that is safe",
 			seconds, 360/seconds, limit, math.Ceil(3600/limit)/10)}}
 	}
 	return nil

@@ -13,11 +13,11 @@ import (
 	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/precheck"
+	"hrtfrig/internal/measure/calibrate"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
-	"hrtfrig/internal/sim"
 	"hrtfrig/playback"
 	"hrtfrig/verdict"
 )
@@ -86,6 +86,8 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 		return nil, err
 	}
 	s.stage.Enter(step.Check)
+	p = method.Resolve(p, s.stage.Calibration)
+	s.stage.Profile = p
 	if s.programme, err = s.method.Prepare(p, s.stage.Calibration); err != nil {
 		return nil, err
 	}
@@ -120,7 +122,9 @@ func (s *Session) findCalibration(ctx context.Context, checkup *Checkup) error {
 		c, err = calibration.Load(s.resumed.File(sessiondir.CalibrationFile))
 	}
 	if errors.Is(err, fs.ErrNotExist) && s.options.Simulate {
-		if c, err = s.calibrateSimulation(ctx); err != nil {
+		s.stage.Enter(step.Calibrate)
+		c, err = calibrate.Simulation(ctx, p)
+		if err != nil {
 			return err
 		}
 	}
@@ -133,17 +137,6 @@ func (s *Session) findCalibration(ctx context.Context, checkup *Checkup) error {
 		s.stage.Calibration = c
 	}
 	return nil
-}
-
-// calibrateSimulation stores nothing beside the profile, so that the profile can be changed freely.
-func (s *Session) calibrateSimulation(ctx context.Context) (c *calibration.Calibration, err error) {
-	s.stage.Enter(step.Calibrate)
-	b, err := device.Open(ctx, s.stage.Profile, device.Options{Simulate: true, Occupant: sim.CentreMicrophones})
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, b.Close()) }()
-	return calibration.Measure(ctx, b.Stream, s.stage.Profile, calibration.Options{Simulated: true})
 }
 
 // checkDevices opens the rig, which the caller must close, and listens to it.

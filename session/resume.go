@@ -18,7 +18,7 @@ func (s *Session) reopen(ctx context.Context) (err error) {
 	switch m := &f.Manifest; {
 	case m.State == sessiondir.Recording:
 		return fmt.Errorf("%s is still being recorded, or was left so by a crash; then run 'hrtfrig recover %[1]s' first", f.Path)
-	case m.Method != p.Method || m.Taps != p.Excitation.Taps || (m.Origin == sessiondir.Simulated) != s.options.Simulate || m.Origin == sessiondir.Imported:
+	case m.Method != p.Method || p.Excitation.Taps != 0 && m.Taps != p.Excitation.Taps || (m.Origin == sessiondir.Simulated) != s.options.Simulate || m.Origin == sessiondir.Imported:
 		return fmt.Errorf("%s was %s with the method %s and %d taps; resume it with the profile and the flags that it began with", f.Path, m.Origin, m.Method, m.Taps)
 	case s.options.Subject != "" && s.options.Subject != m.Subject:
 		return fmt.Errorf("%s is of the subject %q; resume it with the same person", f.Path, m.Subject)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"hrtfrig/capture"
 	"hrtfrig/internal/file/atomicfile"
 	"hrtfrig/internal/file/textfile"
 	"hrtfrig/internal/version"
@@ -69,6 +70,7 @@ func (f *Folder) FirstPass() *Folder {
 	m.Turn, m.Frames, m.Steady.End, m.Files, m.Inspection = &turn, end, end, nil, nil
 	m.Findings = slices.Clone(m.Findings)
 	m.Xruns = slices.DeleteFunc(slices.Clone(m.Xruns), func(frame int64) bool { return frame >= end })
+	m.Stalls = slices.DeleteFunc(slices.Clone(m.Stalls), func(s capture.Stall) bool { return s.Frame >= end })
 	return &Folder{Path: f.Path, Manifest: m, end: end}
 }
 

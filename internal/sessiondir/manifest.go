@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"hrtfrig/capture"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/internal/sessiondir/slots"
 	"hrtfrig/verdict"
@@ -77,6 +78,8 @@ type Manifest struct {
 	// Spare names the channels of spare.wav.
 	Spare []string `json:"spare_channels,omitempty"`
 	Xruns []int64  `json:"xrun_frames,omitempty"`
+	// Stalls are where time went on without samples, in order.
+	Stalls []capture.Stall `json:"stalls,omitempty"`
 	// Details belong to the method.
 	Details json.RawMessage `json:"details,omitempty"`
 
@@ -178,6 +181,11 @@ func (m *Manifest) validate() error {
 		return errors.New("a number of frames is negative")
 	case m.Turn != nil && !(m.Turn.Revolution > 0 && m.Turn.Revolution < 1e6):
 		return fmt.Errorf("the turn lasts %g s", m.Turn.Revolution)
+	}
+	for i, stall := range m.Stalls {
+		if stall.Lost <= 0 || stall.Lost > maxLatency || i > 0 && stall.Frame < m.Stalls[i-1].Frame {
+			return fmt.Errorf("stall %d is empty or out of order", i+1)
+		}
 	}
 	for name := range m.Files {
 		if !filepath.IsLocal(name) || filepath.Base(name) != name || name == "." {

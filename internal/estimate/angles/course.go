@@ -3,7 +3,6 @@ package angles
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sort"
 	"time"
@@ -26,8 +25,8 @@ const (
 
 // Course is the table's motion on the recording's clock.
 type Course struct {
-	// Track is the table's angle, counter-clockwise, against seconds of the recording. In a session
-	// it ends with the first pass.
+	// Track is the table's angle, counter-clockwise, against seconds since the recording began,
+	// those of any stall included. In a session it ends with the first pass.
 	Track *turntable.Track
 	// Usable is where the angle is known, the sound was steady and the table was at full speed, in the first pass.
 	Usable identify.Span
@@ -38,6 +37,7 @@ type Course struct {
 	Findings verdict.Findings
 
 	rate float64
+	time timeline
 	// back, plus backShift degrees, takes over from Track at turned seconds; nil for none.
 	back              *turntable.Track
 	backShift, turned float64
@@ -47,11 +47,12 @@ type Course struct {
 
 // Azimuth is the source's, as identify.Take wants it.
 func (c *Course) Azimuth(frame float64) float64 {
-	return turntable.SourceAzimuth(c.Angle(frame/c.rate) + c.swayAt(frame/c.rate))
+	return turntable.SourceAzimuth(c.Angle(frame) + c.swayAt(frame/c.rate))
 }
 
-// Angle is the table's at a time of the recording, in any pass.
-func (c *Course) Angle(seconds float64) float64 {
+// Angle is the table's at a frame of the recording, in any pass.
+func (c *Course) Angle(frame float64) float64 {
+	seconds := c.time.seconds(frame)
 	if c.back != nil && seconds > c.turned {
 		return c.back.At(seconds) + c.backShift
 	}
@@ -74,14 +75,19 @@ func Fit(f *sessiondir.Folder, part int) (*Course, error) {
 		return nil, err
 	}
 	c := &Course{rate: m.SampleRate}
+	var unsure []identify.Span
+	c.time, unsure = throughStalls(f, m.Stalls, readings)
+	for i, seconds := range pulses {
+		pulses[i] = c.time.seconds(seconds * c.rate)
+	}
 	var back []turntable.Reading
 	if m.Secured() {
-		turned := float64(m.Turn.Back.First) / m.SampleRate
-		back = slices.DeleteFunc(slices.Clone(readings), func(r turntable.Reading) bool { return r.Seconds <= turned })
-		readings = slices.DeleteFunc(readings, func(r turntable.Reading) bool { return r.Seconds > turned })
+		c.turned = c.time.seconds(float64(m.Turn.Back.First))
+		back = slices.DeleteFunc(slices.Clone(readings), func(r turntable.Reading) bool { return r.Seconds <= c.turned })
+		readings = slices.DeleteFunc(readings, func(r turntable.Reading) bool { return r.Seconds > c.turned })
 	}
 	manual := m.Turn != nil && m.Turn.Manual
-	if manual {
+	if manual && len(readings) > 0 {
 		readings, c.Findings, err = turntable.FreeRun{
 			Start: readings[0].Seconds, End: readings[len(readings)-1].Seconds,
 			Revolution: revolution(m.Turn), Clockwise: m.Turn.To < m.Turn.From,
@@ -115,6 +121,7 @@ func Fit(f *sessiondir.Folder, part int) (*Course, error) {
 	case m.Turn == nil:
 		c.splitAtReversals(m.Frames)
 	}
+	c.Unknown = append(c.Unknown, unsure...)
 	if m.Tracker != nil {
 		return c, c.followHead(f)
 	}
@@ -160,7 +167,11 @@ func usualInterval(readings []turntable.Reading) float64 {
 	return dsp.Median(intervals)
 }
 
-func (c *Course) frame(seconds float64) int64 { return int64(math.Round(seconds * c.rate)) }
+func (c *Course) frame(seconds float64) int64 { return c.time.frame(seconds) }
+
+func (c *Course) at(track *turntable.Track, frame int64) float64 {
+	return track.At(c.time.seconds(float64(frame)))
+}
 
 func (c *Course) findUsable(m *sessiondir.Manifest, readings []turntable.Reading) {
 	first, last := c.Track.Span()
@@ -182,7 +193,7 @@ func (c *Course) between(track *turntable.Track, span identify.Span, from, to fl
 	}
 	passing := func(angle float64) int64 {
 		return span.First + int64(sort.Search(int(span.End-span.First), func(k int) bool {
-			return (track.At(float64(span.First+int64(k))/c.rate)-angle)*(to-from) >= 0
+			return (c.at(track, span.First+int64(k))-angle)*(to-from) >= 0
 		}))
 	}
 	return identify.Span{First: passing(from), End: passing(to)}

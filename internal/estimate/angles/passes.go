@@ -26,10 +26,10 @@ type leg struct {
 
 // legs divides a span at the points where the table turns round.
 func (c *Course) legs(span identify.Span) []leg {
-	angle := func(frame int64) float64 { return c.Track.At(float64(frame) / c.rate) }
+	angle := func(frame int64) float64 { return c.at(c.Track, frame) }
 	var all []leg
 	now := leg{identify.Span{First: span.First, End: span.First}, angle(span.First), angle(span.First)}
-	for frame := span.First; frame < span.End; frame += c.frame(legStep) {
+	for frame := span.First; frame < span.End; frame += int64(legStep * c.rate) {
 		switch a, covered := angle(frame), now.to-now.from; {
 		case math.Abs(covered) < reversal || (a-now.to)*covered > 0:
 			now.End, now.to = frame, a
@@ -81,10 +81,10 @@ func (c *Course) addWayBack(m *sessiondir.Manifest, readings []turntable.Reading
 		span.End = min(span.End, m.Steady.End)
 	}
 	span = c.between(track, span, back.From, back.To)
-	if span.First >= span.End || math.Abs(track.At(float64(span.End)/c.rate)-track.At(float64(span.First)/c.rate)) < shortestPass {
+	if span.First >= span.End || math.Abs(c.at(track, span.End)-c.at(track, span.First)) < shortestPass {
 		return
 	}
-	c.back, c.backShift, c.turned = track, shift, float64(back.First)/c.rate
+	c.back, c.backShift = track, shift
 	c.Passes = append(c.Passes, span)
 	c.Unknown = append(c.Unknown, c.gaps(readings, span)...)
 }

@@ -30,7 +30,7 @@ func (c *Course) followHead(f *sessiondir.Folder) error {
 		seconds := float64(i) / swayRate
 		r, ok := track.At(seconds)
 		if ok && f.Manifest.Tracker.Frame == "room" {
-			r = pose.Angles{Yaw: -c.Angle(seconds)}.Rotation().Then(r)
+			r = pose.Angles{Yaw: -c.Angle(seconds * c.rate)}.Rotation().Then(r)
 		}
 		return r, ok
 	}

@@ -3,6 +3,7 @@ package step
 import (
 	"context"
 	"math"
+	"time"
 
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/guard"
@@ -14,6 +15,11 @@ import (
 // SecureFirstPass notes in the manifest that the way there is whole and on disk, and that back is to
 // follow. Then it has judge look at the folder as it is now, while the sound goes on and the table rests.
 func (s *Stage) SecureFirstPass(ctx context.Context, back turntable.Turn, judge func(*sessiondir.Folder) error) error {
+	// A reading may wait a second for its place, after a stall.
+	rested := s.Bench.Stream.Now()
+	if err := s.Await(ctx, func(turntable.Status) bool { return s.angles.written(rested) }); err != nil {
+		return err
+	}
 	frames := s.Frames()
 	reached, release := s.recorder.Checkpoint(frames)
 	defer release()
@@ -22,7 +28,7 @@ func (s *Stage) SecureFirstPass(ctx context.Context, back turntable.Turn, judge 
 	}
 	m := &s.Folder.Manifest
 	m.Turn.Back = &sessiondir.WayBack{First: frames, From: back.From, To: back.To, Revolution: 360 / back.Speed}
-	m.Xruns = s.recording.Xruns()
+	m.Xruns, m.Stalls = s.recording.Xruns(), s.recording.Stalls()
 	if err := s.Folder.Save(); err != nil {
 		return err
 	}
@@ -68,4 +74,9 @@ func (s *Stage) TurnBack(ctx context.Context, back turntable.Turn) error {
 		})
 		return !status.Moving
 	})
+}
+
+// written reports that no reading from before a time is still held back.
+func (l *timedLog) written(before time.Time) bool {
+	return len(l.waiting) == 0 || l.waiting[0].heard.After(before)
 }

@@ -19,9 +19,8 @@ const (
 
 // head follows the tracker during a recording.
 type head struct {
-	log    *sessiondir.Log
+	log    *timedLog
 	heard  time.Time
-	logged float64 // s
 	warned bool
 }
 
@@ -36,12 +35,9 @@ func (s *Stage) followHead() error {
 		return nil // the check has heard it, and the take will say if it is gone
 	}
 	for _, sample := range samples {
-		rotation, seconds := sample.Rotation.From(s.Zero), s.SecondsAt(sample.Arrived)-s.Profile.Tracker.Lag.Seconds()
-		// Time stamps must rise, though the fit of the clocks may step back a little.
-		if a := rotation.Angles(); seconds > h.logged {
-			h.log.Add(seconds, a.Yaw, a.Pitch, a.Roll)
-			h.logged = seconds
-		}
+		rotation := sample.Rotation.From(s.Zero)
+		a := rotation.Angles()
+		h.log.add(s.heardAt(sample.Arrived.Add(-s.Profile.Tracker.Lag)), a.Yaw, a.Pitch, a.Roll)
 		if s.OnPose != nil {
 			s.OnPose(rotation, sample.Arrived.Sub(h.heard) < trackerGap/4)
 		}
@@ -67,8 +63,8 @@ func (s *Stage) startHead() (err error) {
 	if s.Bench.Tracker == nil {
 		return nil
 	}
-	s.head = head{heard: s.Bench.Stream.Now()}
-	s.head.log, err = s.recorder.NewLog(sessiondir.PosesFile, tracker.LogColumns...)
+	s.head = head{log: &timedLog{}, heard: s.Bench.Stream.Now()}
+	s.head.log.log, err = s.recorder.NewLog(sessiondir.PosesFile, tracker.LogColumns...)
 	return err
 }
 

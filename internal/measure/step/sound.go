@@ -20,7 +20,9 @@ func (s *Stage) StartRecording() (err error) {
 		return err
 	}
 	if s.Bench.Drive != nil {
-		if s.angles, err = s.recorder.NewLog(sessiondir.AnglesFile, sessiondir.AngleColumns...); err != nil {
+		s.angles = &timedLog{}
+		s.angles.log, err = s.recorder.NewLog(sessiondir.AnglesFile, sessiondir.AngleColumns...)
+		if err != nil {
 			return err
 		}
 	}
@@ -35,9 +37,14 @@ func (s *Stage) StartRecording() (err error) {
 // Frames is how many have been recorded.
 func (s *Stage) Frames() int64 { return s.recording.Frames() }
 
-// SecondsAt is the place in the recording of a sound that reaches the ears at a recent time.
-func (s *Stage) SecondsAt(t time.Time) float64 {
-	return (s.recording.FrameAt(t) + s.inputDelay()) / s.Profile.Rate()
+// heardAt is when a sound that reaches the ears at some time comes into the callback.
+func (s *Stage) heardAt(t time.Time) time.Time {
+	return t.Add(time.Duration(s.inputDelay() / s.Profile.Rate() * float64(time.Second)))
+}
+
+func (s *Stage) flushLogs() {
+	s.angles.flush(s.recording, s.Profile.Rate())
+	s.head.log.flush(s.recording, s.Profile.Rate())
 }
 
 // inputDelay is the frames that a sound takes from the ears into the callback, beyond the buffer.
@@ -117,9 +124,10 @@ func (s *Stage) endSteadySound() {
 func (s *Stage) StopRecording() error {
 	var err error
 	if s.recording != nil {
+		s.flushLogs()
 		err = s.recording.Stop()
 		if s.Part <= 1 {
-			s.Folder.Manifest.Xruns = s.recording.Xruns()
+			s.Folder.Manifest.Xruns, s.Folder.Manifest.Stalls = s.recording.Xruns(), s.recording.Stalls()
 		}
 	}
 	if s.recorder != nil {

@@ -53,7 +53,7 @@ type Stage struct {
 	recorder  *sessiondir.Recorder
 	recording *capture.Recording
 	listener  *listener
-	angles    *sessiondir.Log
+	angles    *timedLog
 	head      head
 	logged    time.Time // of the last angle
 }
@@ -81,6 +81,7 @@ func (s *Stage) watch() error {
 		return err
 	}
 	if s.recording != nil {
+		s.flushLogs()
 		if err := s.recording.Err(); err != nil {
 			return err
 		}
@@ -164,9 +165,7 @@ func (s *Stage) observe(status turntable.Status) error {
 		known := !s.Bench.Drive.Capabilities().Manual || status.Moving
 		if s.angles != nil && known && !status.Time.Equal(s.logged) {
 			s.logged = status.Time
-			if seconds := s.SecondsAt(status.Time); seconds >= 0 {
-				s.angles.Add(seconds, turntable.SourceAzimuth(status.Angle))
-			}
+			s.angles.add(s.heardAt(status.Time), turntable.SourceAzimuth(status.Angle))
 		}
 	}
 	return s.watch()
