@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"strings"
 
 	"hrtfrig/hrir"
 	"hrtfrig/verdict"
@@ -41,9 +40,9 @@ func Identify(ctx context.Context, take Take, options Options) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	method, known := methodNamed(options.Method)
-	if !known {
-		return nil, fmt.Errorf("unknown method %q: choose one of %s", options.Method, strings.Join(Methods(), ", "))
+	method, err := methodNamed(options.Method)
+	if err != nil {
+		return nil, err
 	}
 	if take, err = take.checked(); err != nil {
 		return nil, err
@@ -59,6 +58,15 @@ func Identify(ctx context.Context, take Take, options Options) (*Result, error) 
 		result.Report.Findings = verdict.Findings{}
 	}
 	return result, nil
+}
+
+// Check returns the error that Identify would return for the options, whatever the take.
+func (o Options) Check() error {
+	o, err := o.withDefaults()
+	if err == nil {
+		_, err = methodNamed(o.Method)
+	}
+	return err
 }
 
 const finestAzimuthStep = 0.05 // degrees

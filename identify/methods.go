@@ -1,6 +1,10 @@
 package identify
 
-import "context"
+import (
+	"context"
+	"fmt"
+	"strings"
+)
 
 // A method receives a checked take and options with their defaults filled in.
 type method func(context.Context, Take, Options) (*Result, error)
@@ -40,11 +44,11 @@ func MethodSummary(name string) string {
 	return ""
 }
 
-func methodNamed(name string) (method, bool) {
+func methodNamed(name string) (method, error) {
 	for _, m := range methods {
 		if m.name == name {
-			return m.run, true
+			return m.run, nil
 		}
 	}
-	return nil, false
+	return nil, fmt.Errorf("unknown method %q: choose one of %s", name, strings.Join(Methods(), ", "))
 }
