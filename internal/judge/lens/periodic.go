@@ -168,12 +168,17 @@ func addShares(shares, response []float64) {
 }
 
 // start is the first frame of a cell of the survey.
-func (p *periodic) start(cell int) int64 { return max(0, p.Latency) + int64(cell)*int64(p.cell) }
+func (p *periodic) start(cell int) int64 {
+	return max(0, p.Latency, p.From-surveyMargin*p.Reach()) + int64(cell)*int64(p.cell)
+}
+
+// surveyMargin is the cells beyond both ends of a survey that a break at the very end needs.
+const surveyMargin = widestGap + 3
 
 func (p *periodic) cellAt(frame int64) int { return int((frame - p.start(0)) / int64(p.cell)) }
 
 func (p *periodic) Survey() (ppm float64, heard [2]bool) {
-	p.cells = make([]cellSummary, max(0, p.cellAt(p.Recording.Frames())))
+	p.cells = make([]cellSummary, max(0, p.cellAt(min(p.Recording.Frames(), p.Usable.End+surveyMargin*p.Reach()))))
 	lags := make([]float64, len(p.cells))
 	sum := p.newFolded()
 	var oldest, middle, newest gauge.Spectra

@@ -7,8 +7,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/stretch"
 )
 
 // The survey finds cells that bend far more than their neighbours: a slip, a cough, a jerk. To tell
@@ -123,7 +123,17 @@ func (p *periodic) explain(r run, oddness []float64) []Event {
 	if best == nil {
 		return nil
 	}
-	events := p.describe(best, usual)
+	var events []Event
+	if !fits() && best.shift == 0 {
+		// A break makes the cells on both sides of its own odd too.
+		around := run{max(r.first, oddest-1), min(r.last, oddest+1)}
+		if events = p.leapt(p.frames(around)); events != nil {
+			best.gap = around
+		}
+	}
+	if events == nil {
+		events = p.describe(best, usual)
+	}
 	// A cell bends with its neighbours, so the two beside the gap are explained too.
 	rest := []run{{r.first, min(oddest-1, best.gap.first-2)}, {max(oddest+1, best.gap.last+2), r.last}}
 	for _, part := range rest {
@@ -155,7 +165,7 @@ func (p *periodic) describe(b *bridge, usual bandPowers) []Event {
 		}
 		return nil
 	}
-	if b.gap.cells() > widestGap || p.Width(gap) > stretch.WidestHole || b.oneSided {
+	if b.gap.cells() > widestGap || p.Width(gap) > circle.WidestHole || b.oneSided {
 		return nil
 	}
 	const great, clear = 0.05, 20

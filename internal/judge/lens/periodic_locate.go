@@ -117,6 +117,12 @@ func (p *periodic) countPeriods(e *Event, silent bool) {
 	}
 	e.Unlogged = true
 	leap, known := p.jump(e)
+	if _, logged := p.LoggedLeap(e.Damaged); logged || !known || leap > float64(p.framesFor(straightLeap, 1)) {
+		if fit, found := p.fitLeap(e.Damaged, []int64{e.Shift}); found && (logged || fit.degrees > straightLeap) {
+			*e = p.slipped(e.Damaged, fit)
+			return
+		}
+	}
 	doubt := float64(p.framesFor(leapDoubt, 1)) + float64(stretch.Length(e.Damaged))/4
 	switch lost := nearest(leap); {
 	case !known:

@@ -19,6 +19,8 @@ import (
 // Turn is a take, with what its angle log says of the table's motion.
 type Turn struct {
 	identify.Take // with Usable filled in
+	// From is the frame at which the search for breaks begins, at or before Usable.First.
+	From int64
 	// travel is the angle that the table has covered, either way, at evenly spaced usable frames.
 	travel []float64
 	// Speed and topSpeed are in degrees per second, while the table moves.
@@ -126,7 +128,7 @@ type Lens interface {
 	Reach() int64
 	// Profile is the mean energy of the views around some frames, by lag. It is circular.
 	Profile(frames []int64) []float64
-	// Survey goes through the whole recording. It returns the clock drift in ppm, roughly, and
+	// Survey goes through the recording, from Turn.From to the end of Usable. It returns the clock drift in ppm, roughly, and
 	// whether each ear heard the excitation.
 	Survey() (ppm float64, heard [2]bool)
 	// Breaks are the places where the surveyed recording does not go on smoothly. It looks closely

@@ -2,6 +2,7 @@ package loudness
 
 import (
 	"hrtfrig/identify"
+	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/verdict"
@@ -96,13 +97,13 @@ func (s *levelScan) judgeClipping(ceilings []*ceiling) {
 	for _, episode := range stretch.Merged(spans, 2*int64(s.watch.Block)) {
 		width := s.width(episode)
 		widest, total = max(widest, width), total+width
-		if width <= stretch.WidestHole {
+		if width <= circle.WidestHole {
 			brief = append(brief, episode)
 		}
 	}
 	seconds := float64(spans[0].First) / s.watch.rate
 	share := float64(clipped) / float64(2*stretch.Length(s.span))
-	if widest <= stretch.WidestHole && total <= 3*stretch.WidestHole {
+	if widest <= circle.WidestHole && total <= 3*circle.WidestHole {
 		s.result.Masked = append(s.result.Masked, brief...)
 		s.add(max(stretch.HoleLevel(widest), stretch.HoleLevel(total/3)), finding.Clipping,
 			"%d samples clipped, the first at %.2f s, over %.1f° of the turn. They are left out.", clipped, seconds, total)

@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/loudness"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/verdict"
 )
 
@@ -98,7 +98,7 @@ func (m *Monitor) raise(frame int64, dooms bool, code finding.Code, format strin
 
 // ruinous is for how many seconds a fault must last to leave a hole that nothing can fill.
 func (m *Monitor) ruinous() float64 {
-	return max(1, min(30, stretch.WidestHole/(math.Abs(m.options.Speed)+gauge.Tiny)))
+	return max(1, min(30, circle.WidestHole/(math.Abs(m.options.Speed)+gauge.Tiny)))
 }
 
 func (m *Monitor) countClipping(ears [2][]float32) {
@@ -114,7 +114,7 @@ func (m *Monitor) countClipping(ears [2][]float32) {
 		return
 	}
 	m.raise(m.frames, false, finding.Clipping, "A microphone clips at %.1f s.", m.seconds(m.frames))
-	turn := m.options.SampleRate * m.ruinous() * 360 / stretch.WidestHole
+	turn := m.options.SampleRate * m.ruinous() * 360 / circle.WidestHole
 	if m.levels.Seconds(int(m.clippedBlocks)) > 2*m.ruinous() && float64(m.clipped) > loudness.RuinousClipping*2*turn {
 		m.raise(m.frames, true, finding.Clipping,
 			"The microphones keep clipping. Lower the preamplifiers' gain, or the excitation's level, and measure again.")

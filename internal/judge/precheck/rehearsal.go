@@ -11,6 +11,7 @@ import (
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/internal/sessiondir/record"
+	"hrtfrig/internal/sessiondir/slots"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -45,7 +46,7 @@ func newRehearsal(p *rig.Profile, o Options) (*rehearsal, error) {
 		period = period[:dsp.FastLength(longest)]
 	}
 	return &rehearsal{
-		Source: playback.NewShifted(period, loudspeakers, taps, amplitude),
+		Source: slots.Of(p).Route(playback.NewShifted(period, loudspeakers, taps, amplitude)),
 		period: len(period),
 		fade:   gauge.FramesIn(rehearsalFadeSeconds, p.Rate()),
 		steady: max(gauge.FramesIn(rehearsalSteadySeconds, p.Rate()), 2*len(period)+gauge.FramesIn(0.1, p.Rate())),

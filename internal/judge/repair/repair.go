@@ -22,6 +22,23 @@ func Roughly(in *record.Inspection, take identify.Take) identify.Take {
 	return apply(in, take, roughKernel)
 }
 
+// Span is where a span of the recording lies in the repaired take.
+func Span(in *record.Inspection, take identify.Take, s identify.Span) identify.Span {
+	take.Usable = s
+	return Roughly(in, take).Usable
+}
+
+// Passes are where passes of the recording lie in the repaired take, less those of which nothing is left.
+func Passes(in *record.Inspection, take identify.Take, passes []identify.Span) (kept []identify.Span) {
+	masked := Roughly(in, take).Masked
+	for _, pass := range passes {
+		if moved := Span(in, take, pass); len(stretch.Without(moved, masked)) > 0 {
+			kept = append(kept, moved)
+		}
+	}
+	return kept
+}
+
 func apply(in *record.Inspection, take identify.Take, k func() *kernel) identify.Take {
 	if in == nil {
 		return take

@@ -1,15 +1,11 @@
 package stretch
 
 import (
+	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/verdict"
 )
 
-// A hole in the turn, in degrees, is bridged without loss up to harmlessHole, and not at all
-// beyond widestHole.
-const (
-	harmlessHole = 5
-	WidestHole   = 15
-)
-
-func HoleLevel(degrees float64) verdict.Level { return gauge.Graded(degrees, harmlessHole, WidestHole) }
+// HoleLevel judges the degrees that a turn lacks in one place. What a bridged hole costs is for the
+// identification to say; a wider one leaves a partial result, and without a quadrant that is of little use.
+func HoleLevel(degrees float64) verdict.Level { return gauge.Graded(degrees, circle.WidestHole, 90) }

@@ -42,3 +42,13 @@ func Within(s identify.Span, r identify.Recording) identify.Span {
 	}
 	return Overlap(s, whole)
 }
+
+// Without is what remains of a span, in order, once others are taken out.
+func Without(s identify.Span, others []identify.Span) []identify.Span {
+	var rest []identify.Span
+	for _, other := range Merged(others, 0) {
+		rest = append(rest, Overlap(s, identify.Span{First: s.First, End: other.First}))
+		s.First = max(s.First, other.End)
+	}
+	return Merged(append(rest, s), 0)
+}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
@@ -23,7 +22,10 @@ const plainDriftSeconds = 0.5e-3
 
 // findBreaks surveys the recording, and the loopback if there is one, and repairs what it finds.
 func (j *judge) findBreaks(ctx context.Context) error {
-	suspects := j.options.Xruns
+	suspects, stalls := slices.Clone(j.options.Xruns), j.stalls()
+	for _, stall := range stalls {
+		suspects = append(suspects, (stall.First+stall.End)/2)
+	}
 	var wired []lens.Event
 	if j.options.Loopback != nil {
 		s, err := j.survey(ctx, j.loopback(), suspects)
@@ -34,7 +36,7 @@ func (j *judge) findBreaks(ctx context.Context) error {
 			wired, j.roughPPM = slices.DeleteFunc(s.events, func(e lens.Event) bool { return e.Kind != lens.Slipped }), s.ppm
 		}
 		for _, e := range wired {
-			suspects = append(slices.Clip(suspects), e.Damaged.First)
+			suspects = append(suspects, e.Damaged.First)
 		}
 	}
 	s, err := j.survey(ctx, j.recorded.Take, suspects)
@@ -53,7 +55,7 @@ func (j *judge) findBreaks(ctx context.Context) error {
 		}
 	}
 	slices.SortFunc(s.events, func(a, b lens.Event) int { return cmp.Compare(a.Damaged.First, b.Damaged.First) })
-	j.judgeBreaks(s.events, s.reach)
+	j.judgeBreaks(s.events, stalls, s.reach)
 	return nil
 }
 
@@ -97,6 +99,7 @@ func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64
 	if err != nil {
 		return s, err
 	}
+	t.From = j.from
 	l := t.Lens(ctx)
 	s.ppm, s.heard = l.Survey()
 	by := record.Resampling{Anchor: j.options.LatencyFrame}
@@ -105,6 +108,7 @@ func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64
 		if t, err = newTurn(repair.Roughly(&record.Inspection{Resampling: &by}, take)); err != nil {
 			return s, err
 		}
+		t.From = repair.ResampledAt(by, j.from)
 		l = t.Lens(ctx)
 		rest, heard := l.Survey()
 		s.ppm, s.heard = s.ppm+rest, heard
@@ -125,60 +129,45 @@ func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64
 	return s, l.Err()
 }
 
-func (j *judge) judgeBreaks(events []lens.Event, reach int64) {
+func (j *judge) judgeBreaks(events []lens.Event, stalls []identify.Span, reach int64) {
 	t := j.recorded
 	known := slices.Clone(j.Masked) // what the levels have explained
-	var repairs []string
-	var widest, total float64
 	var unexplained [3][]lens.Event // for each ear, then for both
+	for _, stall := range stalls {
+		j.Masked, j.dropouts = append(j.Masked, stall), append(j.dropouts, dropout{stall, "a stall"})
+	}
 	for _, e := range events {
 		margin := identify.Span{First: e.Damaged.First - 3*reach, End: e.Damaged.End + 3*reach}
 		inside := stretch.Overlap(margin, t.Usable) == margin
 		switch {
-		case e.Damaged.First >= t.Usable.End:
+		case e.Damaged.First >= t.Usable.End || e.Damaged.First < j.from:
 		case e.Kind == lens.Slipped:
 			slip := record.Slip{Frame: e.Damaged.End, Shift: e.Shift, Unlogged: e.Unlogged && j.options.Imported}
 			j.Slips, j.Masked = append(j.Slips, slip), append(j.Masked, e.Damaged)
-			hole := t.Width(identify.Span{First: e.Damaged.First, End: e.Damaged.End + e.Shift})
-			widest, total = max(widest, hole), total+hole
-			repairs = append(repairs, describeSlip(e, t.Seconds(e.Damaged.First)))
+			if !stretch.Touches(e.Damaged, stalls) {
+				j.dropouts = append(j.dropouts, slipDropout(e))
+			}
 		case stretch.Touches(margin, known) || stretch.Length(stretch.Overlap(e.Damaged, t.Usable)) == 0:
+		case e.Kind == lens.Glitched && stretch.Touches(margin, stalls):
+			j.Masked = append(j.Masked, e.Damaged)
 		case e.Kind == lens.Glitched:
 			j.Masked = append(j.Masked, e.Damaged)
-			widest, total = max(widest, t.Width(e.Damaged)), total+t.Width(e.Damaged)
-			repairs = append(repairs, fmt.Sprintf("about %d wrong at %.2f s", stretch.Length(e.Damaged), t.Seconds(e.Damaged.First)))
+			j.dropouts = append(j.dropouts, dropout{e.Damaged, fmt.Sprintf("about %d samples wrong", stretch.Length(e.Damaged))})
 		case e.Kind == lens.Lost:
 			j.Masked = append(j.Masked, e.Damaged)
 			j.add(stretch.HoleLevel(t.Width(e.Damaged)), finding.Dropout,
 				"From %.1f s on the recording is out of step with the excitation, and cannot be realigned; %.0f° of the turn are "+
 					"lost. Close other programs, or raise the audio buffer.", t.Seconds(e.Damaged.First), t.Width(e.Damaged))
+		case stretch.Touches(margin, stalls):
 		case e.Kind == lens.EarChanged && inside:
 			unexplained[e.Ear] = append(unexplained[e.Ear], e)
 		case e.Kind == lens.Jumped && inside:
 			unexplained[2] = append(unexplained[2], e)
 		}
 	}
-	if len(repairs) > 0 {
-		const named = 4
-		if len(repairs) > named {
-			repairs = append(repairs[:named], fmt.Sprintf("and %d more places", len(repairs)-named))
-		}
-		level, outcome := max(stretch.HoleLevel(widest), stretch.HoleLevel(total/4)), "The take is realigned and the damage left out"
-		if level > verdict.Good {
-			outcome = fmt.Sprintf("That costs %.0f° of the turn, and %.0f° in one place", total, widest)
-		}
-		j.add(level, finding.Dropout,
-			"The stream broke (samples: %s). %s. Close other programs, or raise the audio buffer.", strings.Join(repairs, ", "), outcome)
-	}
+	slices.SortFunc(j.dropouts, func(a, b dropout) int { return cmp.Compare(a.damaged.First, b.damaged.First) })
 	j.judgeChanges(unexplained)
 	j.noteXruns(events, reach)
-}
-
-func describeSlip(e lens.Event, seconds float64) string {
-	if e.Shift < 0 {
-		return fmt.Sprintf("%d too many at %.2f s", -e.Shift, seconds)
-	}
-	return fmt.Sprintf("%d lost at %.2f s", e.Shift, seconds)
 }
 
 // judgeChanges reports sudden changes that no shift undoes: those of each ear, then those of both.
@@ -202,6 +191,10 @@ func (j *judge) noteXruns(events []lens.Event, reach int64) {
 	harmless := 0
 	for _, frame := range j.options.Xruns {
 		flag := lens.Event{Damaged: identify.Span{First: frame, End: frame}}
+		around := identify.Span{First: frame - reach, End: frame + reach}
+		if frame < j.from || frame >= j.recorded.Usable.End || stretch.Touches(around, j.Masked) {
+			continue
+		}
 		if !slices.ContainsFunc(events, func(e lens.Event) bool { return e.Near(flag, reach+int64(j.recorded.SampleRate)) }) {
 			harmless++
 		}

@@ -34,28 +34,53 @@ func (t *turn) rotationByStep(sights []glimpse) rotation {
 	if n < 5 {
 		return rotation{}
 	}
-	apart, unlike := make([]float64, n), make([]float64, n)
+	// unlike is how different the responses in two slots sound.
 	differences := make([]float64, len(sights))
-	for m, l := range t.Loudspeakers {
-		next := t.Loudspeakers[(m+1)%n]
-		apart[m] = gauge.Separation(l.AzimuthOffset, l.Elevation, next.AzimuthOffset, next.Elevation)
+	unlike := func(a, b int) float64 {
 		for i, g := range sights {
 			differences[i] = 0
-			for ear, levels := range g.slots[m].colour {
-				for b, level := range levels {
-					step := level - g.slots[(m+1)%n].colour[ear][b]
+			for ear, levels := range g.slots[a%n].colour {
+				for band, level := range levels {
+					step := level - g.slots[b%n].colour[ear][band]
 					differences[i] += step * step
 				}
 			}
 		}
-		unlike[m] = dsp.Median(differences)
+		return dsp.QuantileInPlace(differences, 0.5)
+	}
+	stride := t.neighbourStride()
+	apart, heard := make([]float64, n), make([]float64, n)
+	for m := range n {
+		apart[m], heard[m] = t.apart(m, (m+stride)%n), unlike(m, m+stride)
 	}
 	due, isDue := outstanding(apart, 4)
-	found, isFound := outstanding(unlike, 3)
+	found, isFound := outstanding(heard, 3)
 	if !isDue || !isFound {
 		return rotation{}
 	}
 	return rotation{gauge.NearestZero(found-due, n), true}
+}
+
+// apart is the angle in degrees between the loudspeakers of two slots.
+func (t *turn) apart(a, b int) float64 {
+	first, second := t.Loudspeakers[a], t.Loudspeakers[b]
+	return gauge.Separation(first.AzimuthOffset, first.Elevation, second.AzimuthOffset, second.Elevation)
+}
+
+// neighbourStride is how many slots lie between neighbours on the arc: 1 unless the slots are scrambled.
+func (t *turn) neighbourStride() (stride int) {
+	n := len(t.Loudspeakers)
+	least := math.Inf(1)
+	for candidate := 1; candidate <= n/2; candidate++ {
+		var sum float64
+		for m := range n {
+			sum += t.apart(m, (m+candidate)%n)
+		}
+		if sum < least {
+			stride, least = candidate, sum
+		}
+	}
+	return stride
 }
 
 // outstanding finds the greatest value, and reports whether it is so many times any other.

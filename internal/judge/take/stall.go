@@ -1,12 +1,45 @@
 package take
 
 import (
+	"context"
 	"math"
+	"slices"
 
+	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/verdict"
 )
+
+// Stalled reports whether the ears stop hearing motion anywhere in take.Usable while the log goes on. It judges nothing
+// else, needs no right latency, and serves for passes down to about 20°.
+func Stalled(ctx context.Context, take identify.Take) (bool, error) {
+	t, err := newTurn(take)
+	if err != nil {
+		return false, err
+	}
+	l := t.Lens(ctx)
+	var sights []glimpse
+	for _, frame := range t.stations(courseStep/2.0, l.Reach()) {
+		// Views that share most of their frames are alike whatever the table does.
+		if n := len(sights); n == 0 || frame-sights[n-1].frame >= l.Reach()/2 {
+			view := l.View(frame)
+			sights = append(sights, glimpse{
+				frame: frame, azimuth: t.Azimuth(float64(frame)),
+				sketch: gauge.Spectra{sketch(view[0], t.SampleRate), sketch(view[1], t.SampleRate)},
+			})
+		}
+	}
+	if len(sights) < 3 || math.Abs(sights[len(sights)-1].azimuth-sights[0].azimuth) < 2*courseStep {
+		return false, l.Err()
+	}
+	// Over 10° a head changes by 0.01 at its side, and by ten times that in front.
+	const stillDistance = 0.002
+	moved := slices.ContainsFunc(sights, func(g glimpse) bool { return g.distance(&sights[0]) > stillDistance })
+	_, degrees := stillest(sights, true, t.Loudspeakers[0].AzimuthOffset)
+	return !moved || degrees > 0 || len(sights) >= 10 && mostlyStill(sights), l.Err()
+}
 
 // judgeStall looks for glimpses that stay the same while the log goes on, and reports whether it found any.
 func (j *judge) judgeStall(t *turn, sights []glimpse, head bool) bool {

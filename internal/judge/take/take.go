@@ -36,39 +36,51 @@ type Options struct {
 	Imported bool
 }
 
-// Judge judges a take from its recording. A fault of the take is a finding; an error means that
+// Judge judges the first pass of a take from its recording. A fault of the take is a finding; an error means that
 // it could not be read.
 func Judge(ctx context.Context, take identify.Take, o Options) (*record.Inspection, error) {
 	t, err := newTurn(take)
 	if err != nil {
 		return nil, err
 	}
-	cycle, _ := t.Repeat()
-	cable := o.Check != nil && o.Check.Cable
-	levels := loudness.Options{SampleRate: t.SampleRate, Usable: t.Usable, Period: cycle, Speed: t.TopSpeed, Cable: cable}
-	in, err := loudness.Scan(ctx, t.Recording, levels, t.Width)
+	j, err := newJudge(ctx, t, o)
 	if err != nil {
 		return nil, err
 	}
-	if finding.NoSound.In(in.Findings) {
-		return in, nil
+	if finding.NoSound.In(j.Findings) {
+		return j.Inspection, nil
 	}
-	j := &judge{Inspection: in, options: o, recorded: t}
 	if err := j.run(ctx); err != nil {
 		return nil, err
 	}
-	in.Masked = stretch.Merged(in.Masked, 0)
-	if cable {
-		in.Findings = slices.DeleteFunc(in.Findings, finding.NotJudged.Is)
+	j.Masked = stretch.Merged(j.Masked, 0)
+	if o.cable() {
+		j.Findings = slices.DeleteFunc(j.Findings, finding.NotJudged.Is)
 	}
-	return in, nil
+	return j.Inspection, nil
 }
+
+func (o Options) cable() bool { return o.Check != nil && o.Check.Cable }
+
+// newJudge begins with what the levels say.
+func newJudge(ctx context.Context, t *turn, o Options) (*judge, error) {
+	cycle, _ := t.Repeat()
+	levels := loudness.Options{SampleRate: t.SampleRate, Usable: t.Usable, Period: cycle, Speed: t.TopSpeed, Cable: o.cable()}
+	in, err := loudness.Scan(ctx, t.Recording, levels, t.Width)
+	return &judge{Inspection: in, options: o, recorded: t}, err
+}
+
+// leastViews is the length of a pass, in a lens's reach, below which too few periods leave nothing to compare.
+const leastViews = 8
 
 // judge builds an Inspection step by step. Each step looks at the take with the repairs made so far.
 type judge struct {
 	*record.Inspection
 	options  Options
 	recorded *turn
+	// from is the frame at which the search for breaks begins.
+	from     int64
+	dropouts []dropout
 	// roughPPM is the drift that the survey suggests, with the head's own motion still in it.
 	roughPPM float64
 	// heard says which ears heard the excitation, and loopbackHeard whether the loopback did.
@@ -81,12 +93,14 @@ func (j *judge) add(level verdict.Level, code finding.Code, format string, args 
 }
 
 func (j *judge) run(ctx context.Context) error {
-	// Too few periods leave nothing to compare.
-	if stretch.Length(j.recorded.Usable) < 8*j.recorded.Lens(ctx).Reach() {
+	if stretch.Length(j.recorded.Usable) < leastViews*j.recorded.Lens(ctx).Reach() {
 		j.add(verdict.Good, finding.NotJudged, "The take is too short to look for lost samples, clock drift or the table's course.")
 		return nil
 	}
 	if err := j.findBreaks(ctx); err != nil {
+		return err
+	}
+	if err := j.reportDropouts(); err != nil {
 		return err
 	}
 	seam, err := j.findDrift(ctx)
@@ -118,7 +132,7 @@ func (j *judge) run(ctx context.Context) error {
 			sights[i].rotate(turned.slots)
 		}
 	}
-	if j.options.Check != nil && j.options.Check.Cable || j.heard != [2]bool{true, true} {
+	if j.options.cable() || j.heard != [2]bool{true, true} {
 		return nil
 	}
 	// With an ITD that also strays from the log, the table cannot have turned as logged.
@@ -143,9 +157,8 @@ func (j *judge) repaired(take identify.Take) (*turn, error) {
 // judgeHearing reports whether there are responses to look at.
 func (j *judge) judgeHearing(place placement) bool {
 	named := finding.MicrophoneSilent.In(j.Findings) || finding.Silence.In(j.Findings)
-	cable := j.options.Check != nil && j.options.Check.Cable
 	switch {
-	case named || cable || j.heard == [2]bool{true, true}:
+	case named || j.options.cable() || j.heard == [2]bool{true, true}:
 	case j.heard == [2]bool{} && place.distinct:
 		// Noise is heard only at about the right latency, which is judged next.
 	case j.heard == [2]bool{}:

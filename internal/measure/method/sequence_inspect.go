@@ -32,6 +32,9 @@ func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Insp
 	if err != nil {
 		return nil, err
 	}
+	if err := take.JudgeBack(ctx, stored.take, stored.passes[1:], inspection, options); err != nil {
+		return nil, err
+	}
 	inspection.Findings = append(inspection.Findings, stored.findings...)
 	return inspection, nil
 }
