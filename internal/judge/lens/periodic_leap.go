@@ -35,8 +35,9 @@ var leapBand = gauge.Passband{Low: 500, High: 1300}
 
 // leapFit is what makes the views on both sides of a break into one smooth course.
 type leapFit struct {
-	shift   int64   // by which the later side must be delayed, up to whole periods
-	degrees float64 // that the head has turned on beyond what the log says
+	shift    int64   // by which the later side must be delayed, up to whole periods
+	degrees  float64 // that the head has turned on beyond what the log says
+	residual float64 // as a share of the power
 }
 
 // fitLeap looks for shifts near the guesses, or near the ears' mean lag if there are none.
@@ -65,26 +66,36 @@ func (p *periodic) fitLeap(damaged identify.Span, guesses []int64) (best leapFit
 	if guesses == nil {
 		guesses = p.likelyShifts(views[earlier-1], views[earlier])
 	}
-	var shifts []int64
+	best = leapFit{residual: math.Inf(1)}
 	for _, guess := range guesses {
 		for shift := guess - leapShifts; shift <= guess+leapShifts; shift++ {
-			shifts = append(shifts, shift)
-		}
-	}
-	least := leapResidual
-	for _, shift := range shifts {
-		products := p.products(views, earlier, shift)
-		try := func(from, to, step float64) {
-			for degrees := from; degrees <= to; degrees += step {
-				if residual := roughness(products, angles, earlier, degrees); residual < least {
-					best, found, least = leapFit{shift, degrees}, true, residual
-				}
+			if fit := smoothest(p.products(views, earlier, shift), angles, earlier); fit.residual < best.residual {
+				fit.shift = shift
+				best = fit
 			}
 		}
-		try(0, farthestLeap, 0.5)
-		try(best.degrees-0.5, best.degrees+0.5, 0.05)
 	}
-	return best, found
+	// A polynomial hides much in a wide enough leap, such as a step of the gain, and any shift then helps it a little.
+	const decisively = 4
+	if unshifted := smoothest(p.products(views, earlier, 0), angles, earlier); unshifted.residual < decisively*best.residual {
+		best = unshifted
+	}
+	return best, best.residual < leapResidual && best.degrees < farthestLeap
+}
+
+// smoothest finds the leap that leaves the least roughness.
+func smoothest(products *mat.Dense, angles []float64, earlier int) leapFit {
+	best := leapFit{residual: math.Inf(1)}
+	try := func(from, to, step float64) {
+		for degrees := from; degrees <= to; degrees += step {
+			if residual := roughness(products, angles, earlier, degrees); residual < best.residual {
+				best = leapFit{degrees: degrees, residual: residual}
+			}
+		}
+	}
+	try(0, farthestLeap, 1)
+	try(best.degrees-1, best.degrees+1, 0.05)
+	return best
 }
 
 // likelyShifts undo the mean of both ears' lags, give or take some slots: after a leap, another loudspeaker may sound
@@ -176,6 +187,9 @@ func (p *periodic) slipped(damaged identify.Span, fit leapFit) Event {
 	if fit.degrees > straightLeap/2.0 {
 		frames := fit.degrees / p.Speed * p.SampleRate
 		e.Shift, e.Unlogged = e.Shift+n*int64(math.Round((frames-float64(e.Shift))/float64(n))), true
+	}
+	if e.Shift == 0 {
+		e.Kind = Glitched
 	}
 	return e
 }
