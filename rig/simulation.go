@@ -25,6 +25,7 @@ type Simulation struct {
 	Echo         SimulatedEcho         `key:"echo" doc:"A reflection from the floor."`
 	Faults       []SimulatedFault      `key:"faults" doc:"Lasting faults of single loudspeakers."`
 	Events       []SimulatedEvent      `key:"events" doc:"Mishaps during a session."`
+	Chain        []SimulatedChainFault `key:"chain" doc:"Faults of cables, mixer or recorder that have arisen since the calibration."`
 }
 
 // SimulatedPerson is a seat on the table, and a slow sway about it.
@@ -77,6 +78,17 @@ type SimulatedEvent struct {
 	At    time.Duration `key:"at" default:"0s" min:"0s" max:"2h" doc:"When, from the start of the check."`
 	Angle Degrees       `key:"angle" default:"0" min:"0" max:"1440" doc:"It also waits until the table has turned so far from 0°."`
 	For   time.Duration `key:"for" default:"150ms" min:"0s" max:"1m" doc:"stall: how long it lasts."`
+}
+
+// SimulatedChainFault spoils the recording from some moment on. docs/simulator.md says what each kind takes.
+type SimulatedChainFault struct {
+	Kind      string         `key:"kind" required:"true" oneof:"reversed gain drift agc limiter delay crosstalk mono mid-side low-cut low-pass hum echo gap" doc:"What happens; simulator.md describes each."`
+	Ear       string         `key:"ear" default:"right" oneof:"left right both" doc:"The channel that it happens to."`
+	Level     *Decibels      `key:"level" min:"-120dB" max:"40dB" doc:"Its size; a usual one if left out."`
+	Time      *time.Duration `key:"time" min:"0s" max:"1m" doc:"Its delay, length or release; a usual one if left out."`
+	Frequency *Hertz         `key:"frequency" min:"10Hz" max:"96kHz" doc:"Its corner or pitch; a usual one if left out."`
+	At        time.Duration  `key:"at" default:"0s" min:"0s" max:"2h" doc:"When it begins, from the start of the check."`
+	Angle     Degrees        `key:"angle" default:"0" min:"0" max:"1440" doc:"It also waits until the table has turned so far from 0°."`
 }
 
 // builtInRooms are told from files by having no extension. Load puts the profile's folder before them, as before any Path.

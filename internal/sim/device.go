@@ -53,13 +53,7 @@ func (r *Rig) due() time.Time { return r.timeOf(r.frames + int64(r.block)) }
 
 // Start implements capture.Device. The buffer is always about 10 ms.
 func (r *Rig) Start(format capture.Format, callback capture.Callback) error {
-	buffers := func(channels int) (all [][]float32) {
-		for range channels {
-			all = append(all, make([]float32, r.block))
-		}
-		return all
-	}
-	r.in, r.out, r.callback = buffers(format.Inputs), buffers(format.Outputs), callback
+	r.in, r.out, r.callback = r.buffers(format.Inputs), r.buffers(format.Outputs), callback
 	if !r.realtime {
 		r.epoch, r.frames = r.timeOf(r.frames), 0
 		r.elapsed.Store(0)
@@ -79,6 +73,13 @@ func (r *Rig) Start(format capture.Format, callback capture.Callback) error {
 		return <-ended
 	})
 	return nil
+}
+
+func (r *Rig) buffers(channels int) (all [][]float32) {
+	for range channels {
+		all = append(all, make([]float32, r.block))
+	}
+	return all
 }
 
 // Close implements capture.Device.

@@ -79,7 +79,7 @@ func noiseDeviation(peak, amplitude, snr, rate float64) float64 {
 	return peak * dsp.Amplitude(-snr) / math.Sqrt(variance)
 }
 
-// noisePower is that of the room's noise as record adds it.
+// noisePower is that of the room's noise as pickUp adds it.
 func (m *Microphone) noisePower() (power float64) {
 	const bins = 4096
 	for bin := range bins {
@@ -88,21 +88,18 @@ func (m *Microphone) noisePower() (power float64) {
 	return power
 }
 
-// record adds the room's noise to a block of sound, and converts it.
-func (m *Microphone) record(dst []float32, sound []float64, fullScale float64) {
+// pickUp turns a block of sound into the microphone's signal, with the room's noise.
+func (m *Microphone) pickUp(sound []float64) {
 	for k := range m.scratch {
 		m.scratch[k] = m.noise * m.random.NormFloat64()
 	}
 	m.shelf.Filter(m.scratch)
-	for k, v := range sound {
-		m.scratch[k] += v
-	}
-	for k := 0; m.calibrator > 0 && k < len(m.scratch); k++ {
-		m.phase += m.phaseStep
-		m.scratch[k] = m.calibrator * math.Sin(m.phase) // it seals the room out
-	}
-	m.resonance.Filter(m.scratch)
 	for k, v := range m.scratch {
-		dst[k] = float32(max(-fullScale, min(m.Gain*v, fullScale)))
+		sound[k] = m.Gain * (sound[k] + v)
 	}
+	for k := 0; m.calibrator > 0 && k < len(sound); k++ {
+		m.phase += m.phaseStep
+		sound[k] = m.Gain * m.calibrator * math.Sin(m.phase) // it seals the room out
+	}
+	m.resonance.Filter(sound)
 }

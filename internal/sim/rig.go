@@ -10,6 +10,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/sim/chain"
 	"hrtfrig/internal/sim/filter"
 	"hrtfrig/internal/sim/head"
 	"hrtfrig/internal/sim/room"
@@ -64,6 +65,9 @@ type Rig struct {
 	attitude attitude // at frames
 	events   []rig.SimulatedEvent
 	mishaps  mishaps
+	// chainFaults are still to come, and chain are those that have begun.
+	chainFaults []rig.SimulatedChainFault
+	chain       []chain.Fault
 }
 
 // NewRig builds the rig of a profile. Its table rests at 0° until FollowTable.
@@ -79,7 +83,7 @@ func NewRig(p *rig.Profile, o Options) (r *Rig, err error) {
 	r.mishaps = newMishaps(s.Seed)
 	switch o.Occupant {
 	case Person:
-		r.swapped, r.events = s.Microphones.Swapped, slices.Clone(s.Events)
+		r.swapped, r.events, r.chainFaults = s.Microphones.Swapped, slices.Clone(s.Events), slices.Clone(s.Chain)
 		r.mishaps.rightGain = dsp.Amplitude(float64(s.Microphones.Imbalance))
 	case CentreMicrophones:
 		r.Head = head.FreeField(r.rate)
@@ -160,14 +164,9 @@ func (r *Rig) timeOf(frame int64) time.Time {
 func (r *Rig) step() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.events = slices.DeleteFunc(r.events, func(e rig.SimulatedEvent) bool {
-		due := r.reached(e.At, e.Angle)
-		if due {
-			r.begin(Mishap(e.Kind), e.For)
-		}
-		return due
-	})
+	r.beginEvents()
 	if r.callback != nil && r.mishaps.stalled > 0 {
+		r.mishaps.stalled--
 		r.stall()
 		return
 	}
@@ -186,6 +185,23 @@ func (r *Rig) step() {
 	r.playOutputs()
 }
 
+func (r *Rig) beginEvents() {
+	r.events = slices.DeleteFunc(r.events, func(e rig.SimulatedEvent) bool {
+		due := r.reached(e.At, e.Angle)
+		if due {
+			r.begin(Mishap(e.Kind), e.For)
+		}
+		return due
+	})
+	r.chainFaults = slices.DeleteFunc(r.chainFaults, func(f rig.SimulatedChainFault) bool {
+		due := r.reached(f.At, f.Angle)
+		if due {
+			r.chain = append(r.chain, chain.New(f, r.rate))
+		}
+		return due
+	})
+}
+
 // reached reports whether a time of the profile has come, and the table has turned so far from 0°.
 func (r *Rig) reached(at time.Duration, angle rig.Degrees) bool {
 	return at.Seconds()*r.rate <= float64(r.frames) && math.Abs(r.attitude.table) >= float64(angle)
@@ -193,7 +209,6 @@ func (r *Rig) reached(at time.Duration, angle rig.Degrees) bool {
 
 // stall lets one buffer pass without a callback: the input is lost, and the outputs are silent.
 func (r *Rig) stall() {
-	r.mishaps.stalled--
 	r.frames += int64(r.block)
 	r.attitude = r.attitudeAt(r.frames)
 	for _, channel := range r.out {
@@ -219,8 +234,17 @@ func (r *Rig) fillInputs() {
 		r.ears[0], r.ears[1] = r.ears[1], r.ears[0]
 	}
 	r.mishaps.spoil(r.ears)
-	r.Microphones[0].record(r.in[p.Microphones.Left.Input-1], r.ears[0], 1)
-	r.Microphones[1].record(r.in[p.Microphones.Right.Input-1], r.ears[1], 1)
+	for ear, m := range r.Microphones {
+		m.pickUp(r.ears[ear])
+	}
+	for _, fault := range r.chain {
+		fault(r.ears)
+	}
+	for ear, input := range [2]int{p.Microphones.Left.Input, p.Microphones.Right.Input} {
+		for k, v := range r.ears[ear] {
+			r.in[input-1][k] = float32(max(-1, min(v, 1)))
+		}
+	}
 	if channel := p.Audio.LoopbackInput; channel > 0 && !r.loopback.Read(r.in[channel-1], first-r.Latency()) {
 		clear(r.in[channel-1])
 	}

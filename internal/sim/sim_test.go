@@ -43,9 +43,9 @@ func TestATurnIsTheLiteralTimeVaryingConvolution(t *testing.T) {
 
 func TestOneSweepMeasuresTheStatedPeakSNR(t *testing.T) {
 	const n, amplitude, peak = 65536, 0.1, 0.5
-	noise := make([]float32, n)
-	idealMicrophones(1, noiseDeviation(peak, amplitude, 60, 48000), 48000, n)[0].record(noise, make([]float64, n), 1)
-	response := sweep.NewDeconvolver(sweep.FullBand(48000, 20, n), amplitude, n).Response(noise)
+	noise := make([]float64, n)
+	idealMicrophones(1, noiseDeviation(peak, amplitude, 60, 48000), 48000, n)[0].pickUp(noise)
+	response := sweep.NewDeconvolver(sweep.FullBand(48000, 20, n), amplitude, n).Response(dsp.Converted[float32](noise))
 	if snr := dsp.PowerDB(peak * peak * float64(len(response)) / dsp.Energy(response)); math.Abs(snr-60) > 0.5 {
 		t.Errorf("it is %.1f dB", snr)
 	}

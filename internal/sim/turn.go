@@ -79,7 +79,10 @@ func (t Turn) Render() (ears [2][]float32) {
 		}
 		spoilers.spoil(sound)
 		for ear, m := range microphones {
-			m.record(ears[ear][first:], sound[ear], math.Inf(1))
+			m.pickUp(sound[ear])
+			for k, v := range sound[ear] {
+				ears[ear][int(first)+k] = float32(v)
+			}
 		}
 	}
 	return [2][]float32{ears[0][:t.Frames], ears[1][:t.Frames]}

@@ -48,14 +48,15 @@ var models = map[string]model{
 	"booth": {
 		times: []float64{2, 5, 10, 20, 40},
 		decay: [bands][]float64{
-			{-5, -11, -17, -27, -37},
+			{-3.5, -10, -15.5, -25, -36},
 			{-4, -10, -16, -28, -55},
 			{-6, -12, -19, -32, -86},
-			{-11, -15, -21, -37, -78},
+			{-9, -14, -20, -34, -78},
 		},
 		spread: [bands]float64{3, 3, 3, 3},
 		echoes: []echo{
-			{at: 2.95, within: 0.2, level: -7.5, lowPass: 8000, wave: Floor},
+			{at: 2.3, within: 0.1, level: -16, lowPass: 8000, wave: wall},
+			{at: 2.95, within: 0.2, level: -8.5, lowPass: 8000, wave: Floor},
 			{at: 8.4, within: 0.4, level: -16, lowPass: 8000, wave: ceiling},
 		},
 	},

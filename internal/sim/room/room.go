@@ -16,14 +16,14 @@ type Direction struct{ Azimuth, Elevation float64 }
 
 // Waves share the sphere roughly evenly, and have no symmetry that a rig might share.
 var Waves = [...]Direction{
-	Floor: {0, -55}, ceiling: {14, 62},
-	{131, -48}, {247, -42}, {63, -18}, {187, -10}, {311, -12}, {118, 8}, {251, 16}, {55, 24}, {168, 50}, {322, 28},
+	Floor: {0, -55}, ceiling: {14, 62}, wall: {118, 8},
+	{131, -48}, {247, -42}, {63, -18}, {187, -10}, {311, -12}, {251, 16}, {55, 24}, {168, 50}, {322, 28},
 }
 
 // Floor is the number of the wave that carries the floor's echo.
 const Floor = 0
 
-const ceiling = 1
+const ceiling, wall = 1, 2
 
 // Tail holds one loudspeaker's impulse response for each of the Waves. Sample 0 is the arrival of
 // the direct sound, whose size is 1.
