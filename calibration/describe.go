@@ -20,6 +20,9 @@ const (
 	deadLevel = -30
 	// usableDrop in dB bounds the usable band.
 	usableDrop = 10
+	// keptTail is the share of a response's energy that a long reference may leave out. Spread over the
+	// slots that such a room needs, it is far below what can be heard.
+	keptTail = 2e-4
 	// levelLow and levelHigh in Hz bound the bands that make up a level.
 	levelLow, levelHigh = 499, 8001
 )
@@ -80,7 +83,7 @@ func (c *Calibration) describe(p *rig.Profile, s *sounder.Sounding, corrections 
 		for ear, level := range l.measureSpectrum(meter, c.Frequencies, heard, corrections) {
 			levels[ear] = append(levels[ear], level)
 		}
-		l.measureTime(s, heard)
+		l.measureTime(s, heard, s.Samples(p.Calibration.Response.Seconds()))
 		energy := dsp.Energy(heard[0].Response) + dsp.Energy(heard[1].Response)
 		l.Harmonics, l.THD = harmonicsOf(s, heard, energy)
 		// A rattle reaches both microphones; a fault of one input does not.
@@ -176,8 +179,9 @@ func (l *Loudspeaker) measureSpectrum(
 	return levels
 }
 
-// measureTime sets the noise, decay and reflection, and keeps the references.
-func (l *Loudspeaker) measureTime(s *sounder.Sounding, heard [2]*sounder.Hearing) {
+// measureTime sets the noise, decay and reflection, and keeps the references: for the samples that were
+// asked for, or until the room has fallen to keptTail.
+func (l *Loudspeaker) measureTime(s *sounder.Sounding, heard [2]*sounder.Hearing, asked int) {
 	rate, arrival := s.Rate, int(heard[0].Arrival)
 	first, end := max(0, arrival-s.Samples(0.002)), min(s.Length, arrival+s.Samples(0.004))
 	l.SNR = -dsp.FloorDB
@@ -186,7 +190,8 @@ func (l *Loudspeaker) measureTime(s *sounder.Sounding, heard [2]*sounder.Hearing
 		energy, left := dsp.Energy(h.Response), 0.004*s.Noise[ear].Power*float64(s.Length)
 		l.SNR = min(l.SNR, dsp.AmplitudeDB(h.Peak)-dsp.PowerDB(s.Noise[ear].Power))
 		l.Decay = max(l.Decay, float64(speaker.FadesAfter(h.Response, max(1e-6*energy, left))-arrival)/rate)
-		end = max(end, speaker.FadesAfter(h.Response, max(1e-8*energy, left/4)))
+		longest := max(arrival+asked, speaker.FadesAfter(h.Response, keptTail*energy))
+		end = max(end, min(longest, speaker.FadesAfter(h.Response, max(1e-8*energy, left/4))))
 	}
 	l.Reference.Arrival = heard[0].Arrival - float64(first)
 	for ear, h := range heard {

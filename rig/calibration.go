@@ -12,7 +12,7 @@ type Calibration struct {
 	Sweep       time.Duration `key:"sweep" default:"2s" min:"200ms" max:"60s" doc:"Length of each loudspeaker's sweep. Twice the length gives 3 dB less noise."`
 	SweepStart  Hertz         `key:"sweep_start" default:"20Hz" min:"5Hz" max:"500Hz" doc:"Lowest frequency of the sweep, which ends at half the sample rate."`
 	Level       *Decibels     `key:"level" min:"-100dB" max:"0dB" doc:"Peak amplitude of the sweep relative to full scale; the excitation's level if left out."`
-	Response    time.Duration `key:"response" default:"100ms" min:"10ms" max:"2s" doc:"Longest response that is analysed and kept; it must outlast the room."`
+	Response    time.Duration `key:"response" default:"100ms" min:"10ms" max:"2s" doc:"How much of each response is analysed and kept; more where the room is heard to ring for longer."`
 	Calibrator  *Decibels     `key:"calibrator" min:"70dB" max:"140dB" doc:"Level in dB SPL of a calibrator that is put on each microphone first; none if left out."`
 	MaxAge      time.Duration `key:"max_age" default:"720h" min:"1s" doc:"Age beyond which a session warns of its calibration."`
 	MaxBoost    Decibels      `key:"max_boost" default:"3dB" min:"0dB" max:"12dB" doc:"Greatest trim by which a weak loudspeaker is raised."`

@@ -32,6 +32,8 @@ type marker struct {
 	short, long *sweep.Deconvolver
 	arrival     int       // latency and flight
 	shape       []float64 // the response around the arrival
+	// ringing is for how long the room can be heard after it.
+	ringing int
 }
 
 func (k *marker) cue(at int) sweep.Cue {
@@ -39,7 +41,7 @@ func (k *marker) cue(at int) sweep.Cue {
 }
 
 // frames is how long to listen after the arrival: enough for the room to fall quiet again.
-func (k *marker) frames() int { return k.short.Len() }
+func (k *marker) frames() int { return k.short.Len() + k.ringing }
 
 // steady reports whether a marker played at a sample arrived when it should.
 func (k *marker) steady(in capture.Inputs, at int) bool {
@@ -94,7 +96,7 @@ func (s *Sounder) findMarker(ctx context.Context, ears, candidates []int, amplit
 			response := k.long.Response(in.Ears[ear][:k.long.Len()])
 			if at, crest := crestOf(response); crest > best {
 				best, k.ear, k.arrival, k.shape = crest, ear, at, response.Cut(at-markerReach, 2*markerReach)
-				s.marker = k
+				k.ringing, s.marker = ringing(response[at:], rate), k
 			}
 		}
 		if s.marker != nil {

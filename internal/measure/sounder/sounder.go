@@ -163,6 +163,10 @@ func (s *Sounder) pass(ctx context.Context, ears, chosen []int, fullScale [2]flo
 	if err := s.findMarker(ctx, ears, chosen, s.Amplitude); err != nil || s.marker == nil {
 		return err
 	}
+	// All responses have one length, so the first microphone to be heard decides.
+	if s.deconvolver == nil {
+		s.Length = max(s.Length, dsp.FastLength(s.Lead+s.marker.ringing))
+	}
 	s.deconvolver = sweep.NewDeconvolver(s.Sweep, s.Amplitude, s.Sweep.Frames+s.Length+2*s.Samples(slackSeconds))
 	silence, err := s.exchange(ctx, nil, s.deconvolver.Len())
 	if err != nil {
