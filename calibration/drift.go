@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/bands"
+	"hrtfrig/internal/dsp/sweep"
 	"hrtfrig/internal/estimate/offset"
 	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
@@ -74,14 +76,33 @@ func (c *Calibration) compareMicrophones(previous *Calibration, limit float64) v
 	return findings
 }
 
-// shapeChange is the RMS change of a response about its level, where both are usable.
+// shapeChange is the RMS change of a response about its level, where both are usable. A room's tail
+// sounds different wherever the microphones stand, so the direct sound has to agree.
 func (c *Calibration) shapeChange(now, then *Loudspeaker) float64 {
-	sum, n := 0.0, 0.0
-	for b, hz := range c.Frequencies {
-		if within(hz, max(300, min(now.BandLow, then.BandLow)), min(16001, max(now.BandHigh, then.BandHigh))) {
-			change := now.Response[b] - now.Level - then.Response[b] + then.Level
-			sum, n = sum+change*change, n+1
+	low, high := max(300, min(now.BandLow, then.BandLow)), min(16001, max(now.BandHigh, then.BandHigh))
+	change := func(a, b []float64) float64 {
+		sum, n := 0.0, 0.0
+		for i, hz := range c.Frequencies {
+			if within(hz, low, high) {
+				step := a[i] - now.Level - b[i] + then.Level
+				sum, n = sum+step*step, n+1
+			}
+		}
+		return math.Sqrt(sum / max(1, n))
+	}
+	return min(change(now.Response, then.Response), change(c.directResponse(now), c.directResponse(then)))
+}
+
+// directResponse is like Response, for the sound that precedes a floor's echo.
+func (c *Calibration) directResponse(l *Loudspeaker) []float64 {
+	const length, fade, resolution = 2.5e-3, 1e-3, 20e-3 // s
+	rate, levels := c.Setup.SampleRate, make([]float64, len(c.Frequencies))
+	meter := bands.NewMeter(rate, int(resolution*rate))
+	for _, reference := range l.Reference.Ears {
+		direct := dsp.Resized(dsp.Converted[float64](reference), int(l.Reference.Arrival+length*rate))
+		for b, power := range meter.Powers(sweep.Taper(direct, 0, int(fade*rate))) {
+			levels[b] += dsp.PowerDB(power) / 2
 		}
 	}
-	return math.Sqrt(sum / max(1, n))
+	return levels
 }

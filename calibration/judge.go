@@ -61,10 +61,51 @@ func (c *Calibration) judge(p *rig.Profile) verdict.Findings {
 			"the microphones or the amplifiers invert the signal, which is divided out of results"))
 	}
 	typical := c.medianOf(func(l *Loudspeaker) float64 { return l.Level })
+	tolerances, notes := c.tolerancesForMake(p.Calibration.Tolerances)
+	findings = append(findings, notes...)
 	for m := range c.Loudspeakers {
-		findings = append(findings, c.judgeLoudspeaker(m, p.Calibration.Tolerances, typical, usual)...)
+		findings = append(findings, c.judgeLoudspeaker(m, tolerances, typical, usual)...)
 	}
 	return findings
+}
+
+// A band that all loudspeakers share is their make and no damage. The figures are in Hz.
+const (
+	// A profile that asks for more than the default band is taken at its word.
+	defaultBandLow, defaultBandHigh = 400, 12000
+	// No loudspeaker may have less than this. The smallest of a measured arc are usable from 1 kHz.
+	leastBandLow, leastBandHigh = 1400, 8000
+	// Resonances of ±5 dB move the edges of one make's band by up to these factors.
+	makeSpreadLow, makeSpreadHigh = 1.7, 1.3
+)
+
+// tolerancesForMake narrows the band that is asked for to what the loudspeakers have in common.
+func (c *Calibration) tolerancesForMake(t rig.Tolerances) (rig.Tolerances, verdict.Findings) {
+	low := c.medianOf(func(l *Loudspeaker) float64 { return l.BandLow })
+	high := c.medianOf(func(l *Loudspeaker) float64 { return l.BandHigh })
+	asked := t
+	if t.BandLow >= defaultBandLow {
+		t.BandLow = max(t.BandLow, rig.Hertz(min(makeSpreadLow*low, leastBandLow)))
+	}
+	if t.BandHigh <= defaultBandHigh {
+		t.BandHigh = min(t.BandHigh, rig.Hertz(max(high/makeSpreadHigh, leastBandHigh)))
+	}
+	if c.spans(low, high, asked) || !c.spans(low, high, t) {
+		return t, nil
+	}
+	return t, verdict.Findings{finding.SmallLoudspeakers.At(verdict.Good,
+		"the loudspeakers are usable from about %.0f Hz to %.0f Hz only; as all are alike that is taken for their make, "+
+			"and what they lack is divided out as far as the noise allows", low, high)}
+}
+
+// spans reports whether a band in Hz, known to a sixth of an octave, is as wide as the tolerances ask.
+func (c *Calibration) spans(low, high float64, t rig.Tolerances) bool {
+	halfBand := math.Exp2(1.0 / 12)
+	return low <= float64(t.BandLow)*halfBand && high >= c.highestAsked(t)/halfBand
+}
+
+func (c *Calibration) highestAsked(t rig.Tolerances) float64 {
+	return min(float64(t.BandHigh), 0.4*c.Setup.SampleRate)
 }
 
 func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typicalLevel float64, usualPolarity int) verdict.Findings {
@@ -95,10 +136,9 @@ func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typical
 		fail(finding.WrongLevel, "is %+.1f dB from the median level, where ±%g dB are allowed; "+
 			"check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
 	}
-	high := min(float64(tolerances.BandHigh), 0.4*c.Setup.SampleRate)
-	if step := math.Exp2(1.0 / 12); l.BandLow > float64(tolerances.BandLow)*step || l.BandHigh < high/step {
+	if !c.spans(l.BandLow, l.BandHigh, tolerances) {
 		fail(finding.NarrowBand, "is usable from %.0f Hz to %.0f Hz only, not from %.0f Hz to %.0f Hz; a driver may be damaged or covered",
-			l.BandLow, l.BandHigh, tolerances.BandLow, high)
+			l.BandLow, l.BandHigh, tolerances.BandLow, c.highestAsked(tolerances))
 	}
 	switch {
 	case l.Rattle != nil && *l.Rattle > float64(tolerances.Rattle):

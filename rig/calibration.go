@@ -26,8 +26,8 @@ type Tolerances struct {
 	Distance   Metres   `key:"distance" default:"5cm" min:"1mm" max:"10m" doc:"Greatest difference from the distance in the profile."`
 	Centre     Metres   `key:"centre" default:"2cm" min:"1mm" max:"1m" doc:"Greatest distance of the microphones from the centre of the arc."`
 	Polarity   string   `key:"polarity" default:"same" oneof:"same any" doc:"With 'any' a reversed loudspeaker passes, and its sign is divided out of results."`
-	BandLow    Hertz    `key:"band_low" default:"400Hz" min:"20Hz" max:"2kHz" doc:"The usable band, within 10 dB of the level, must reach down to here."`
-	BandHigh   Hertz    `key:"band_high" default:"12kHz" min:"2kHz" max:"20kHz" doc:"The usable band must reach up to here, or to 40 % of the sample rate."`
+	BandLow    Hertz    `key:"band_low" default:"400Hz" min:"20Hz" max:"2kHz" doc:"The usable band, within 10 dB of the level, must reach down to here. From 400 Hz up, a lack that all loudspeakers share is only noted."`
+	BandHigh   Hertz    `key:"band_high" default:"12kHz" min:"2kHz" max:"20kHz" doc:"The usable band must reach up to here, or to 40 % of the sample rate. From 12 kHz down, a lack that all share is only noted."`
 	SNR        Decibels `key:"snr" default:"45dB" min:"20dB" max:"150dB" doc:"Least peak over noise floor of a response."`
 	THD        Ratio    `key:"thd" default:"6%" min:"0.01%" max:"100%" doc:"Greatest total harmonic distortion, orders 2 to 5."`
 	Rattle     Decibels `key:"rattle" default:"-45dB" min:"-100dB" max:"0dB" doc:"Greatest energy above the fifth harmonic, relative to the linear response."`

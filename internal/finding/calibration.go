@@ -25,6 +25,9 @@ var (
 	NarrowBand = calibrating.define("narrow-band", failed,
 		"One loudspeaker lacks bass or treble.",
 		"Look for a damaged or covered driver.")
+	SmallLoudspeakers = calibrating.define("small-loudspeakers", good,
+		"All loudspeakers lack bass or treble alike.",
+		"None, if that is their make. They need a quieter room or a longer turn, which `auto` allows for.")
 	Rattling = calibrating.define("rattling", failed,
 		"One loudspeaker rattles or buzzes.",
 		"Tighten its mounting and grille.")
