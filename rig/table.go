@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"hrtfrig/internal/device/tables/catalog"
+	"hrtfrig/internal/device/tables/driver"
 )
 
 // Table names the turntable's driver and describes the turn.
@@ -46,12 +49,24 @@ type SimulatedTable struct {
 }
 
 // Serial reports whether the driver talks over a serial port.
-func (t Table) Serial() bool { return t.isOneOf("grbl", "lt360", "tic", "zaber") }
+func (t Table) Serial() bool {
+	d, _ := catalog.Find(t.Driver)
+	return d.Link == driver.Serial
+}
 
 func (t Table) isOneOf(drivers ...string) bool { return slices.Contains(drivers, t.Driver) }
 
+// wordsOf are the choices of a key. Those of table.driver come from the catalogue.
+func wordsOf(oneof string) []string {
+	if oneof == "@tables" {
+		return append(catalog.Names(), "none")
+	}
+	return slices.Collect(strings.FieldsSeq(oneof))
+}
+
 func (p *Profile) checkTable() []problem {
 	t := p.Table
+	d, _ := catalog.Find(t.Driver)
 	var found []problem
 	report := func(key, format string, args ...any) {
 		found = append(found, problem{"table." + key, fmt.Sprintf(format, args...)})
@@ -63,14 +78,17 @@ func (p *Profile) checkTable() []problem {
 		report("driver", "the %s driver needs table.port; 'hrtfrig devices' lists the serial ports", t.Driver)
 	}
 	switch _, err := netip.ParseAddr(t.Address); {
-	case t.Driver != "outline":
+	case d.Link != driver.UDP:
 	case t.Address == "":
-		report("driver", "the outline driver needs table.address, the IP address that the table is set to")
+		report("driver", "the %s driver needs table.address, the IP address that the table is set to", t.Driver)
 	case err != nil:
 		report("address", "%q is not an IP address; give four numbers with dots, and any port as table.command_port", t.Address)
 	}
-	if t.Driver == "tic" && t.StepsPerTurn == 0 {
-		report("driver", "the tic driver needs table.steps_per_turn: the motor's steps × microsteps × gear ratio")
+	if d.NeedsSteps && t.StepsPerTurn == 0 {
+		report("driver", "the %s driver needs table.steps_per_turn: the motor's steps × microsteps × gear ratio", t.Driver)
+	}
+	if d.LastDevice > 0 && t.Device > d.LastDevice {
+		report("device", "%s devices are numbered from 1 to %d", t.Driver, d.LastDevice)
 	}
 	if t.StepsPerTurn > 0 && t.StepsPerTurn < 360 {
 		report("steps_per_turn", "%d steps are coarser than 1°; give the motor's steps × microsteps × gear ratio", t.StepsPerTurn)
@@ -78,27 +96,32 @@ func (p *Profile) checkTable() []problem {
 	if t.LongestMove > 0 && t.LongestMove < 360 {
 		report("longest_move", "a turn needs a move of 360° or more; leave the key out")
 	}
-	if t.Driver == "zaber" && t.Device > 99 {
-		report("device", "Zaber devices are numbered from 1 to 99")
+	if t.Driver != "simulated" { // which takes any key, so that a profile can be tried by changing one word
+		found = append(found, t.unusedKeys(d)...)
 	}
-	// A setting that the driver would ignore must not seem to be in force. The simulated driver
-	// takes them all, so that a profile can be tried by changing one word.
+	return found
+}
+
+// unusedKeys are those that the driver would ignore, which must not seem to be in force.
+func (t Table) unusedKeys(chosen driver.Driver) (found []problem) {
 	for _, setting := range []struct {
-		key     string
-		set     bool
-		drivers []string
+		key string
+		set bool
 	}{
-		{"homing", t.Homing, []string{"grbl", "tic", "zaber"}},
-		{"reversed", t.Reversed, []string{"grbl", "outline", "lt360", "tic", "zaber"}},
-		{"longest_move", t.LongestMove > 0, []string{"outline"}},
-		{"axis", t.Axis > 1, []string{"grbl", "zaber"}},
-		{"device", t.Device > 0, []string{"tic", "zaber"}},
-		{"steps_per_turn", t.StepsPerTurn > 0, []string{"tic", "zaber"}},
-		{"crc", t.CRC, []string{"tic"}},
+		{"homing", t.Homing}, {"reversed", t.Reversed}, {"longest_move", t.LongestMove > 0}, {"axis", t.Axis > 1},
+		{"device", t.Device > 0}, {"steps_per_turn", t.StepsPerTurn > 0}, {"crc", t.CRC},
 	} {
-		if setting.set && t.Driver != "simulated" && !t.isOneOf(setting.drivers...) {
-			report(setting.key, "the %s driver has no use for this key, which is for %s; leave it out", t.Driver, strings.Join(setting.drivers, ", "))
+		if !setting.set || chosen.Reads(setting.key) {
+			continue
 		}
+		var readers []string
+		for _, d := range catalog.Drivers {
+			if d.Reads(setting.key) {
+				readers = append(readers, d.Name)
+			}
+		}
+		found = append(found, problem{"table." + setting.key,
+			fmt.Sprintf("the %s driver has no use for this key, which is for %s; leave it out", t.Driver, strings.Join(readers, ", "))})
 	}
 	return found
 }

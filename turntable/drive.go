@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -31,6 +32,8 @@ type Drive struct {
 	memory Memory
 	note   string
 
+	homingOwed atomic.Bool
+
 	// halting guards the means by which Halt gets past whoever is using the table.
 	halting struct {
 		sync.Mutex
@@ -49,6 +52,7 @@ type Drive struct {
 	cut      bool // a Halt ended a move, and Poll has yet to say so
 	failure  error
 	closed   bool
+	saving   *save // the latest
 }
 
 // NewDrive takes charge of a table and reads its position, without moving it. The Drive closes the
@@ -58,6 +62,7 @@ func NewDrive(ctx context.Context, table Table, o Options) (*Drive, error) {
 	if o.Reversed && !d.caps.Manual {
 		d.sense = -1
 	}
+	d.homingOwed.Store(d.caps.Homing && d.caps.HomeFirst)
 	if d.clock == nil {
 		d.clock = WallClock{}
 	}
@@ -135,11 +140,12 @@ func (d *Drive) SetZero(ctx context.Context) error {
 				return fmt.Errorf("%v: %w", d.table, err)
 			}
 		}
-		return d.zeroHere()
+		return d.zeroHere().wait(ctx)
 	})
 }
 
-func (d *Drive) zeroHere() error {
+func (d *Drive) zeroHere() *save {
+	d.homingOwed.Store(false)
 	d.position, d.status.Angle = Position{Reading: d.reading}, 0
 	return d.remember()
 }
@@ -148,23 +154,14 @@ func (d *Drive) zeroHere() error {
 // its controller's count. The reason completes "the table's position is not known: …".
 func (d *Drive) Distrust(reason string) error {
 	d.mu.Lock()
-	defer d.mu.Unlock()
 	d.position.Lost = reason
-	return d.remember()
-}
-
-func (d *Drive) remember() error {
-	if d.memory == nil {
-		return nil
-	}
-	if err := d.memory.Remember(d.position); err != nil {
-		return fmt.Errorf("keeping the table's position: %w", err)
-	}
-	return nil
+	saved := d.remember()
+	d.mu.Unlock()
+	return saved.wait(context.Background())
 }
 
 // settle records that the table is at rest.
-func (d *Drive) settle() error {
+func (d *Drive) settle() *save {
 	d.move = nil
 	d.position = Position{Angle: d.status.Angle, Reading: d.reading, Lost: d.position.Lost}
 	return d.remember()
@@ -172,6 +169,8 @@ func (d *Drive) settle() error {
 
 // Close halts a move that is still under way and releases the table. It is safe to repeat.
 func (d *Drive) Close() error {
+	var saved *save
+	defer func() { _ = saved.wait(context.Background()) }() // whoever began it has heard of a failure
 	var err error
 	if !d.mu.TryLock() {
 		err = d.Halt()
@@ -185,6 +184,6 @@ func (d *Drive) Close() error {
 	if d.closed {
 		return nil
 	}
-	d.closed = true
+	d.closed, saved = true, d.saving
 	return errors.Join(err, d.table.Close())
 }

@@ -23,6 +23,12 @@ func (d *Drive) Halt() error {
 	}
 	d.halting.Unlock()
 
+	saved, err := d.halt()
+	return errors.Join(err, saved.waitBriefly())
+}
+
+// halt also returns the save of the position, if it began one.
+func (d *Drive) halt() (*save, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	defer func() {
@@ -31,7 +37,7 @@ func (d *Drive) Halt() error {
 		d.halting.ended++
 	}()
 	if d.closed && d.move == nil {
-		return nil
+		return nil, nil
 	}
 	acceleration := d.limits.Acceleration
 	if d.caps.Acceleration > 0 {
@@ -40,7 +46,7 @@ func (d *Drive) Halt() error {
 	ctx, cancel := context.WithTimeout(context.Background(), haltMargin+duration(d.limits.Speed/acceleration))
 	defer cancel()
 	if err := d.table.Halt(ctx); err != nil {
-		return fmt.Errorf("%w (%v did not confirm the stop: %w)", ErrNotStopped, d.table, err)
+		return nil, fmt.Errorf("%w (%v did not confirm the stop: %w)", ErrNotStopped, d.table, err)
 	}
 	if d.move != nil && d.failure == nil {
 		d.cut = true
@@ -49,13 +55,12 @@ func (d *Drive) Halt() error {
 	if err := d.refresh(ctx); err != nil {
 		// The table is at rest. Where, the next move or process works out, or refuses to guess.
 		d.move = nil
-		d.distrustAfter(err)
-		return nil
+		return d.distrustAfter(err), nil
 	}
 	if d.move == nil {
-		return nil
+		return nil, nil
 	}
-	return d.settle()
+	return d.settle(), nil
 }
 
 // Inhibit halts the table for good: every later poll and move fails with an ErrHalted that

@@ -59,31 +59,45 @@ func (m *motion) judge(s Status) (progress, error) {
 		m.strayed = true
 		return implausible, nil
 	case m.outside(s) && m.homing:
-		return failed, fmt.Errorf("%w: it found no home switch within %.0f°; check the switch and the cables, and home it again", ErrOverrun, m.to-m.from)
+		return failed, fmt.Errorf("%w: it found no home switch within %.0f°; check the switch and the cables, and home it again",
+			ErrOverrun, m.to-m.from)
 	case m.outside(s):
-		return failed, fmt.Errorf("%w: sent from %.1f° to %.1f°, it reads %.1f°; check its power, and that nothing else controls it", ErrOverrun, m.from, m.to, s.Angle)
+		return failed, fmt.Errorf("%w: sent from %.1f° to %.1f°, it reads %.1f°; check its power, and that nothing else controls it",
+			ErrOverrun, m.from, m.to, s.Angle)
 	case !s.Moving && math.Abs(s.Angle-m.to) <= tolerance:
 		return arrived, nil
 	case m.allowed > 0 && elapsed > m.allowed:
-		return failed, fmt.Errorf("%w: after %.0f s it has only reached %.1f°; check the load and the controller's speed settings", ErrStalled, elapsed.Seconds(), s.Angle)
-	case m.homing:
-		return underWay, nil // some controllers report no angles meanwhile
+		return failed, fmt.Errorf("%w: after %.0f s it has only reached %.1f°; check the load and the controller's speed settings",
+			ErrStalled, elapsed.Seconds(), s.Angle)
+	case m.homing: // some controllers report no angles meanwhile, so it may seem to stall
+		return m.judgeSpeed(s)
 	}
-	m.strayed = false
 	if math.Abs(s.Angle-m.advanced.Angle) > m.caps.Resolution/2 {
 		m.advanced = s
 	}
 	still := s.Time.Sub(m.advanced.Time)
 	if (!s.Moving && still > startTime) || still > stallTime+duration(3*m.caps.Resolution/m.speed) {
-		return failed, fmt.Errorf("%w at %.1f° on its way to %.1f°; check the emergency stop, the motor's power and that nothing blocks it", ErrStalled, s.Angle, m.to)
+		return failed, fmt.Errorf("%w at %.1f° on its way to %.1f°; check the emergency stop, the motor's power and that nothing blocks it",
+			ErrStalled, s.Angle, m.to)
 	}
+	return m.judgeSpeed(s)
+}
+
+func (m *motion) judgeSpeed(s Status) (progress, error) {
 	if span := s.Time.Sub(m.window.Time); span >= speedWindow {
 		speed := (math.Abs(s.Angle-m.window.Angle) - m.caps.Resolution) / span.Seconds()
-		if speed > overspeed*m.limits.Speed {
-			return failed, fmt.Errorf("%w: it turns at %.3g deg/s, and limits.speed is %g deg/s; slow it down at its controller", ErrLimit, speed, m.limits.Speed)
+		switch {
+		case speed <= overspeed*m.limits.Speed:
+			m.window = s
+		case m.homing && !m.strayed: // the count leaps as a homing ends
+			m.strayed = true
+			return implausible, nil
+		default:
+			return failed, fmt.Errorf("%w: it turns at %.3g deg/s, and limits.speed is %g deg/s; slow it down at its controller",
+				ErrLimit, speed, m.limits.Speed)
 		}
-		m.window = s
 	}
+	m.strayed = false
 	return underWay, nil
 }
 
@@ -93,7 +107,8 @@ func (m *motion) outside(s Status) bool {
 		return math.Abs(s.Angle-m.from) > m.to-m.from
 	}
 	progress := (s.Angle - m.advanced.Angle) * math.Copysign(1, m.to-m.from)
-	if reach := 3 * m.limits.Speed * (s.Time.Sub(m.advanced.Time) + time.Second/2).Seconds(); progress < -overshoot || progress > overshoot+reach {
+	reach := 3 * m.limits.Speed * (s.Time.Sub(m.advanced.Time) + time.Second/2).Seconds()
+	if progress < -overshoot || progress > overshoot+reach {
 		return true
 	}
 	return !(math.Abs(s.Angle-(m.from+m.to)/2) <= math.Abs(m.to-m.from)/2+overshoot+m.caps.Resolution)

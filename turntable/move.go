@@ -8,12 +8,8 @@ import (
 	"time"
 )
 
-const (
-	// tick is the time between two calls of a blocking move's callback.
-	tick = 20 * time.Millisecond
-	// How far, in degrees, the home switch is sought from a known zero, and from anywhere.
-	nearSearch, fullSearch = 30, 370
-)
+// tick is the time between two calls of a blocking move's callback.
+const tick = 20 * time.Millisecond
 
 // Start begins a planned turn, at whose Start the table must stand. Poll follows it. After an
 // error the caller must Halt.
@@ -39,7 +35,14 @@ func (d *Drive) Start(ctx context.Context, t Turn) error {
 // do not wrap, so going to 0 unwinds the cables. It calls onTick, unless nil, every 20 ms; an error
 // from there, like any other, halts the table and is returned.
 func (d *Drive) GoTo(ctx context.Context, angle float64, onTick func(Status) error) error {
-	return d.goTo(ctx, d.halts(), angle, onTick)
+	halts := d.halts()
+	if err := d.checkTravel(angle); err != nil && !d.caps.Manual {
+		return err
+	}
+	if err := d.homeIfOwed(ctx, halts, onTick); err != nil {
+		return err
+	}
+	return d.goTo(ctx, halts, angle, onTick)
 }
 
 func (d *Drive) goTo(ctx context.Context, halts int, angle float64, onTick func(Status) error) error {
@@ -56,35 +59,6 @@ func (d *Drive) goTo(ctx context.Context, halts int, angle float64, onTick func(
 		}
 	}
 	return nil
-}
-
-// Home goes back to 0°, and then lets a table that has a home switch find it. It blocks like GoTo.
-func (d *Drive) Home(ctx context.Context, onTick func(Status) error) error {
-	halts := d.halts()
-	// The switch cannot tell one turn from the next, so the cables are unwound first.
-	err := d.goTo(ctx, halts, 0, onTick)
-	search := float64(nearSearch)
-	switch {
-	case d.caps.Homing && errors.Is(err, ErrPositionLost) && !errors.Is(err, ErrNotStopped):
-		search, halts = fullSearch, halts+ownHalts(err)
-	case err != nil || !d.caps.Homing:
-		return err
-	}
-	return d.run(ctx, halts, onTick, func(ctx context.Context) error {
-		if _, err := ramp(d.caps, d.limits); err != nil {
-			return err
-		}
-		if err := d.requireRest(ctx); err != nil {
-			return err
-		}
-		d.position.Lost = "its homing was not finished"
-		if err := d.remember(); err != nil {
-			return err
-		}
-		d.move = d.newMotion(d.status.Angle+search, d.limits.Speed)
-		d.move.homing, d.move.allowed = true, homingTime
-		return d.table.Home(ctx)
-	})
 }
 
 // haltedError is an error upon which a blocking move halted the table.
@@ -120,7 +94,8 @@ func (d *Drive) run(ctx context.Context, halts int, onTick func(Status) error, s
 	})
 	for err == nil {
 		var status Status
-		if status, _, err = d.Poll(ctx); err == nil && onTick != nil {
+		status, _, err = d.Poll(ctx)
+		if err == nil && onTick != nil {
 			err = onTick(status)
 		}
 		if err == nil && (!status.Moving || !begun) {
@@ -134,11 +109,18 @@ func (d *Drive) run(ctx context.Context, halts int, onTick func(Status) error, s
 	return err
 }
 
+func (d *Drive) checkTravel(target float64) error {
+	if !(math.Abs(target) <= d.limits.Travel*slack) {
+		return fmt.Errorf("%w: %g° is further from zero than limits.travel, %g°; "+
+			"choose a nearer angle, or raise the limit if the cables allow", ErrLimit, target, d.limits.Travel)
+	}
+	return nil
+}
+
 // ready returns an error unless the table may set off for the target.
 func (d *Drive) ready(ctx context.Context, target float64) error {
-	if !(math.Abs(target) <= d.limits.Travel*slack) {
-		return fmt.Errorf("%w: %g° is further from zero than limits.travel, %g°; choose a nearer angle, or raise the limit if the cables allow",
-			ErrLimit, target, d.limits.Travel)
+	if err := d.checkTravel(target); err != nil {
+		return err
 	}
 	if err := d.requireRest(ctx); err != nil {
 		return err
@@ -183,8 +165,9 @@ func (d *Drive) begin(ctx context.Context, target, speed float64) error {
 	}
 	// The move is on record before it is sent, so that a crash cannot hide it.
 	d.position = Position{Angle: d.status.Angle, Reading: d.reading, Moving: distance}
-	if err := d.remember(); err != nil {
+	if err := d.remember().wait(ctx); err != nil {
 		d.position.Moving = 0
+		d.remember() // a stop may have come between, and left the save to succeed
 		return err
 	}
 	d.cut, d.move = false, d.newMotion(d.status.Angle+distance, speed)
@@ -201,5 +184,7 @@ func (d *Drive) begin(ctx context.Context, target, speed float64) error {
 
 func (d *Drive) newMotion(to, speed float64) *motion {
 	start := Status{Time: d.clock.Now(), Angle: d.status.Angle}
-	return &motion{caps: d.caps, limits: d.limits, from: start.Angle, to: to, speed: speed, began: start.Time, advanced: start, window: start}
+	return &motion{
+		caps: d.caps, limits: d.limits, from: start.Angle, to: to, speed: speed, began: start.Time, advanced: start, window: start,
+	}
 }

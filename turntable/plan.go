@@ -55,7 +55,11 @@ const (
 // PlanTurn lays out a turn for a table of the given kind, or says why there can be none.
 func PlanTurn(c Capabilities, l Limits, r TurnRequest) (Turn, error) {
 	if r.Revolution <= 0 || r.PreRoll < 0 {
-		return Turn{}, fmt.Errorf("%w: a turn of %v with a pre-roll of %v makes no sense; give positive times", ErrLimit, r.Revolution, r.PreRoll)
+		return Turn{}, fmt.Errorf("%w: a turn of %v with a pre-roll of %v makes no sense; give positive times",
+			ErrLimit, r.Revolution, r.PreRoll)
+	}
+	if c.NoTurn != "" {
+		return Turn{}, fmt.Errorf("%w: %s", ErrLimit, c.NoTurn)
 	}
 	speed, err := turnSpeed(c, l, r.Revolution)
 	if err != nil {

@@ -58,13 +58,14 @@ func (d *Drive) poll(ctx context.Context) (fresh bool, err error) {
 		err = fmt.Errorf("silent for %.1f s: %w; check its power and its cable", silence.Seconds(), err)
 	case err == nil && d.move != nil:
 		var state progress
-		switch state, err = d.move.judge(d.status); state {
+		state, err = d.move.judge(d.status)
+		switch state {
 		case arrived:
 			if d.move.homing {
 				d.move = nil
-				return true, d.zeroHere()
+				return true, d.zeroHere().wait(ctx)
 			}
-			return true, d.settle()
+			return true, d.settle().wait(ctx)
 		case implausible:
 			d.status, d.reading = previous, previousReading
 			return false, nil
@@ -94,15 +95,17 @@ func (d *Drive) read(ctx context.Context) error {
 // refresh asks the table until it answers, a few times at most.
 func (d *Drive) refresh(ctx context.Context) (err error) {
 	for range silentMisses {
-		if err = d.read(ctx); !errors.Is(err, ErrNoReply) {
+		err = d.read(ctx)
+		if !errors.Is(err, ErrNoReply) {
 			return err
 		}
 	}
 	return fmt.Errorf("%w; check its power and its cable", err)
 }
 
-// distrustAfter marks the position as lost if the error means that the count may be wrong.
-func (d *Drive) distrustAfter(err error) {
+// distrustAfter marks the position as lost if the error means that the count may be wrong. The
+// caller need not wait for the save: it has a graver error to report, and a move is on record as unended.
+func (d *Drive) distrustAfter(err error) *save {
 	causes := []error{ErrRebooted, ErrAlarm, ErrOverrun}
 	// A controller that restarts in silence between two readings looks like a table stuck at count 0.
 	if math.Abs(math.Remainder(d.reading, 360)) <= d.caps.Resolution/2 {
@@ -111,7 +114,8 @@ func (d *Drive) distrustAfter(err error) {
 	for _, cause := range causes {
 		if errors.Is(err, cause) && d.position.Lost == "" {
 			d.position.Lost = fmt.Sprintf("%v near %.1f°", cause, d.status.Angle)
-			_ = d.remember() // the caller is reporting a graver error, and an unended move is on record
+			return d.remember()
 		}
 	}
+	return nil
 }

@@ -31,6 +31,13 @@ type Releaser interface {
 	Release(ctx context.Context) error
 }
 
+// HomingLimiter is a Table whose controller homes at a speed, or over a distance, of its own.
+type HomingLimiter interface {
+	// LimitHoming holds the next Home within the search's length, speed and ramp, or says why it
+	// cannot. It does not move the table.
+	LimitHoming(ctx context.Context, search Move) error
+}
+
 // Move is a bounded relative move.
 type Move struct {
 	Distance     float64 // degrees, signed
@@ -45,6 +52,8 @@ type Capabilities struct {
 	Manual bool
 	// Homing tables have a home switch.
 	Homing bool
+	// HomeFirst is set if the controller has just started and wants to be homed. GoTo then does that.
+	HomeFirst bool
 	// FixedSpeed tables turn at their own speed, whatever is asked.
 	FixedSpeed bool
 	// Wraps is set if the controller counts no turns. The driver does so while it is open.
@@ -62,6 +71,8 @@ type Capabilities struct {
 
 	// SpeedCure and AccelerationCure tell a person how to change the controller's own limits.
 	SpeedCure, AccelerationCure string
+	// NoTurn, unless empty, says why the table cannot make a whole turn and come back, and the cure.
+	NoTurn string
 }
 
 // Status is what a table said of itself.

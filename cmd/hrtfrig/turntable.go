@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"hrtfrig/internal/device"
 	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/file/quantity"
 	"hrtfrig/rig"
@@ -101,7 +102,7 @@ func (o *tableOptions) simulated(p *rig.Profile) bool {
 
 // use opens the table, has act change it unless that is nil, and prints where it is.
 func (o *tableOptions) use(ctx context.Context, p *rig.Profile, question string, act func(context.Context, *turntable.Drive) error) (err error) {
-	drive, release, err := tables.Take(ctx, p, o.simulated(p))
+	drive, release, err := device.TakeTable(ctx, p, o.simulated(p))
 	if err != nil {
 		return err
 	}

@@ -28,13 +28,9 @@ func parseReport(text string, axis int) (r report, ok bool) {
 		if name != "MPos" && name != "WPos" && name != "WCO" {
 			continue
 		}
-		values := strings.Split(list, ",")
-		if axis >= len(values) {
-			return r, false
-		}
-		value, err := strconv.ParseFloat(values[axis], 64)
+		value, found := axisValue(list, axis)
 		switch {
-		case err != nil || !(math.Abs(value) < 1e9):
+		case !found:
 			return r, false
 		case name == "WCO":
 			r.offset = &value
@@ -44,6 +40,16 @@ func parseReport(text string, axis int) (r report, ok bool) {
 	}
 	_, known := moving[r.base()]
 	return r, ok && known
+}
+
+// axisValue picks one of a list of coordinates.
+func axisValue(list string, axis int) (float64, bool) {
+	values := strings.Split(list, ",")
+	if axis >= len(values) {
+		return 0, false
+	}
+	value, err := strconv.ParseFloat(values[axis], 64)
+	return value, err == nil && math.Abs(value) < 1e9
 }
 
 var moving = map[string]bool{
@@ -63,13 +69,16 @@ func (r report) moving() bool {
 var errorMeanings = map[string]string{
 	"3": "it does not know the command", "5": "homing is switched off; set $22=1, or leave out table.homing",
 	"8": "it is not idle", "9": "it is locked by an alarm", "15": "the move passes its soft limits; set $20=0",
-	"20": "it does not know the G-code; check table.axis",
+	"20": "it does not know the G-code; check table.axis", "13": "its door input is open",
+	"45": "a limit switch is pressed", "50": "its emergency stop is pressed", "79": "an alarm has blocked it; restart it",
+	"46": "only homing unlocks it; set table.homing and run 'hrtfrig turntable home', or take 4 off $22",
 }
 
 // Alarms from 10 on differ between the firmwares.
 var alarmMeanings = map[string]string{
 	"1": "a limit switch was hit", "2": "a soft limit was passed", "3": "it was reset in motion",
-	"6": "homing was reset", "7": "a door opened during homing", "8": "the home switch did not release", "9": "the home switch was not found",
+	"6": "homing was reset", "7": "a door opened during homing", "8": "the home switch did not release",
+	"9": "the home switch was not found; check it, and that the firmware homes the table's axis alone",
 }
 
 func explained(code string, meanings map[string]string) string {

@@ -33,10 +33,17 @@ type Opts struct {
 // Capabilities follow from the Tic's top speed of 50,000 microsteps a second.
 func (o Opts) Capabilities() turntable.Capabilities {
 	step := 360 / float64(o.StepsPerTurn)
-	return turntable.Capabilities{
-		Homing: o.Homing, MaxSpeed: 50000 * step, Resolution: step, PollInterval: 60 * time.Millisecond, SpeedCure: "use coarser microsteps",
+	c := turntable.Capabilities{
+		Homing: o.Homing, MaxSpeed: 50000 * step, Resolution: step, PollInterval: 60 * time.Millisecond,
+		SpeedCure: "use coarser microsteps",
 	}
+	if o.Homing {
+		c.NoTurn = "a Tic homes on a limit switch, which stops the table dead whenever it turns back past it; " + switchCure
+	}
+	return c
 }
+
+const switchCure = "give that pin no function in the Tic Control Center, leave out table.homing, and use 'hrtfrig turntable zero'"
 
 // Dev is a connected controller.
 type Dev struct {
@@ -44,25 +51,29 @@ type Dev struct {
 	opts Opts
 	// driving is set from a move's start to its end, while any error has stopped the motor.
 	driving bool
-	uptime  uint32
+	// target is where a move is to end; it is nil for a homing.
+	target *int32
+	uptime uint32
 }
 
 // variables are the Tic's state at one time.
 type variables struct {
 	turntable.Status
-	state    byte
-	errors   uint16
-	position int32
+	state, flags byte
+	errors       uint16
+	position     int32
 }
 
 // New reads the controller's state. The Dev closes the port, also if New fails.
 func New(ctx context.Context, port io.ReadWriteCloser, o Opts) (*Dev, error) {
-	d := &Dev{line: line.New(port, o.Baud), opts: o}
+	d := attach(port, o)
 	if err := line.Persist(func() error { _, err := d.Status(ctx); return err }); err != nil {
 		return nil, errors.Join(fmt.Errorf("%w; check the wiring, table.baud, table.device and table.crc", err), d.Close())
 	}
 	return d, nil
 }
+
+func attach(port io.ReadWriteCloser, o Opts) *Dev { return &Dev{line: line.New(port, o.Baud), opts: o} }
 
 func (d *Dev) String() string { return "the Tic table" }
 
@@ -106,11 +117,12 @@ func (d *Dev) look(ctx context.Context) (v variables, err error) {
 		return v, err
 	}
 	velocity := int32(binary.LittleEndian.Uint32(motion[4:]))
-	v = variables{state: byte(head), errors: uint16(head >> 16), position: int32(binary.LittleEndian.Uint32(motion))}
+	v = variables{state: byte(head), flags: byte(head >> 8), errors: uint16(head >> 16), position: int32(binary.LittleEndian.Uint32(motion))}
 	if v.state > stateNormal || v.state%2 == 1 || v.errors>>len(errorNames) != 0 || math.Abs(float64(velocity)) > 5e8 {
 		return v, turntable.ErrNoReply
 	}
-	v.Status = turntable.Status{Time: at, Angle: 360 * float64(v.position) / float64(d.opts.StepsPerTurn), Moving: velocity != 0 || head>>8&flagHoming != 0}
+	v.Time, v.Angle = at, 360*float64(v.position)/float64(d.opts.StepsPerTurn)
+	v.Moving = velocity != 0 || v.flags&flagHoming != 0
 	return v, nil
 }
 
@@ -137,7 +149,8 @@ func (d *Dev) Status(ctx context.Context) (turntable.Status, error) {
 			return v.Status, err
 		}
 		if dropped := int32(uptime-d.uptime) < 0 && d.uptime != 0; !dropped || !first {
-			if d.uptime = uptime; dropped {
+			d.uptime = uptime
+			if dropped {
 				d.driving = false
 				return v.Status, fmt.Errorf("%w; check its power supply", turntable.ErrRebooted)
 			}
@@ -147,6 +160,10 @@ func (d *Dev) Status(ctx context.Context) (turntable.Status, error) {
 	if d.driving && v.errors != 0 {
 		d.driving = false
 		return v.Status, fmt.Errorf("%w: %s", turntable.ErrAlarm, v.trouble())
+	}
+	if d.target != nil && !v.Moving && v.flags&flagsLimit != 0 && v.position != *d.target {
+		d.driving, d.target = false, nil
+		return v.Status, fmt.Errorf("%w: a limit switch stopped it; %s", turntable.ErrAlarm, switchCure)
 	}
 	d.driving = d.driving && v.Moving
 	return v.Status, nil
@@ -165,29 +182,40 @@ func (d *Dev) start(ctx context.Context, command []byte) error {
 	return d.line.Send(ctx, slices.Concat(command, d.packet(energize), d.packet(exitSafeStart), command))
 }
 
-// Move reads its limits and its target back, since the Tic acknowledges nothing.
-func (d *Dev) Move(ctx context.Context, m turntable.Move) error {
+// setRamp reads the speed back, since the Tic acknowledges nothing.
+func (d *Dev) setRamp(ctx context.Context, m turntable.Move) error {
+	const leastRamp = 100 // 1 microstep/s²
 	steps := float64(d.opts.StepsPerTurn) / 360
-	speed, ramp := int32(math.Round(m.Speed*steps*1e4)), value(int32(max(100, min(m.Acceleration*steps*100, math.MaxInt32))))
-	var from uint32
-	err := line.Persist(func() error {
+	speed := int32(math.Round(m.Speed * steps * 1e4))
+	ramp := value(int32(max(leastRamp, min(m.Acceleration*steps*100, math.MaxInt32))))
+	return line.Persist(func() error {
 		err := d.line.Send(ctx, slices.Concat(d.packet(maxSpeed, value(speed)...), d.packet(startingSpeed, value(0)...),
 			d.packet(maxAcceleration, ramp...), d.packet(maxDeceleration, ramp...)))
-		if err == nil {
-			err = d.expect(ctx, atMaxSpeed, speed)
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			from, err = d.read32(ctx, atPosition)
-		}
-		if err == nil {
-			err = d.expect(ctx, atPosition, int32(from)) // the target rests on it
-		}
+		return d.expect(ctx, atMaxSpeed, speed)
+	})
+}
+
+// Move reads its target back too.
+func (d *Dev) Move(ctx context.Context, m turntable.Move) error {
+	if err := d.setRamp(ctx, m); err != nil {
 		return err
+	}
+	var from uint32
+	err := line.Persist(func() (err error) {
+		from, err = d.read32(ctx, atPosition)
+		if err != nil {
+			return err
+		}
+		return d.expect(ctx, atPosition, int32(from)) // the target rests on it
 	})
 	if err != nil {
 		return err
 	}
-	target := int32(from) + int32(math.Round(m.Distance*steps))
+	target := int32(from) + int32(math.Round(m.Distance*float64(d.opts.StepsPerTurn)/360))
+	d.target = &target
 	if err := d.start(ctx, d.packet(targetPosition, value(target)...)); err != nil {
 		return err
 	}
@@ -207,14 +235,40 @@ func (d *Dev) expect(ctx context.Context, offset byte, want int32) error {
 	return err
 }
 
-// Home searches in reverse, at the speeds stored in the Tic.
-func (d *Dev) Home(ctx context.Context) error { return d.start(ctx, d.packet(goHome, 0)) }
+// LimitHoming implements turntable.HomingLimiter. The Tic reports its count meanwhile, by which the
+// Drive bounds the search.
+func (d *Dev) LimitHoming(ctx context.Context, search turntable.Move) error {
+	return d.setRamp(ctx, search)
+}
 
-// Halt ramps down, which keeps the position certain.
+// Home searches in reverse, at the speeds stored in the Tic as far as its top speed allows.
+func (d *Dev) Home(ctx context.Context) error {
+	d.target = nil
+	return d.start(ctx, d.packet(goHome, 0))
+}
+
+// Halt ramps down, which keeps the position certain. The guide does not say that a velocity of 0
+// ends a homing, so that is also given an error, on which a Tic ramps down, and at last an abrupt halt.
 func (d *Dev) Halt(ctx context.Context) error {
-	return line.ConfirmStop(ctx, 50*time.Millisecond,
-		func(ctx context.Context) error { return d.line.Send(ctx, d.packet(targetVelocity, value(0)...)) },
-		func(ctx context.Context) (turntable.Status, error) { v, err := d.look(ctx); return v.Status, err })
+	const rampTime = 2 * time.Second // from 30 deg/s at the usual limit of 15 deg/s²
+	began, homing := time.Now(), d.driving && d.target == nil
+	d.target = nil
+	return line.ConfirmStop(ctx, 50*time.Millisecond, func(ctx context.Context) error {
+		stop := d.packet(targetVelocity, value(0)...)
+		if homing {
+			stop = append(stop, d.packet(enterSafeStart)...)
+		}
+		if homing && time.Since(began) > rampTime {
+			stop = append(stop, d.packet(haltAndHold)...)
+		}
+		return d.line.Send(ctx, stop)
+	}, func(ctx context.Context) (turntable.Status, error) {
+		v, err := d.look(ctx)
+		if err == nil {
+			homing = v.flags&flagHoming != 0
+		}
+		return v.Status, err
+	})
 }
 
 // Release implements turntable.Releaser.
@@ -224,6 +278,7 @@ func (d *Dev) Release(ctx context.Context) error { return d.line.Send(ctx, d.pac
 func (d *Dev) Close() error { return d.line.Close() }
 
 var (
-	_ turntable.Table    = (*Dev)(nil)
-	_ turntable.Releaser = (*Dev)(nil)
+	_ turntable.Table         = (*Dev)(nil)
+	_ turntable.Releaser      = (*Dev)(nil)
+	_ turntable.HomingLimiter = (*Dev)(nil)
 )

@@ -9,6 +9,8 @@ const (
 	maxDeceleration = 0xE9
 	maxAcceleration = 0xEA
 	exitSafeStart   = 0x83
+	enterSafeStart  = 0x8F
+	haltAndHold     = 0x89
 	energize        = 0x85
 	clearDriver     = 0x8A
 	feedWatchdog    = 0x8C
@@ -27,9 +29,10 @@ const (
 
 const (
 	stateNormal = 10
+	flagsLimit  = 1<<2 | 1<<3 // forward and reverse
 	flagHoming  = 1 << 4
-	// harmlessErrors are those that a move cures: de-energized, command timeout and safe start.
-	harmlessErrors = 1<<0 | 1<<6 | 1<<7
+	// harmlessErrors are those that a move cures: de-energized, serial error, command timeout and safe start.
+	harmlessErrors = 1<<0 | 1<<5 | 1<<6 | 1<<7
 )
 
 var errorNames = [...]string{
@@ -43,7 +46,8 @@ func packet(device int, withCRC bool, command byte, data ...byte) []byte {
 	if device > 0 {
 		p = []byte{0xAA, byte(device), command & 0x7F}
 	}
-	if p = append(p, data...); withCRC {
+	p = append(p, data...)
+	if withCRC {
 		p = append(p, crc7(p))
 	}
 	return p

@@ -36,7 +36,8 @@ func parseReply(text string) (r reply, ok bool) {
 	}
 	for i, number := range []*int{&r.device, &r.axis, &r.id} {
 		var err error
-		if *number, err = strconv.Atoi(fields[i]); err != nil {
+		*number, err = strconv.Atoi(fields[i])
+		if err != nil {
 			return r, false
 		}
 	}
@@ -44,11 +45,24 @@ func parseReply(text string) (r reply, ok bool) {
 	return r, (r.rejected || fields[3] == "OK") && (r.busy || fields[4] == "IDLE")
 }
 
-// faults are the warning flags after which the position cannot be trusted.
-var faults = map[string]string{
-	"FD": "its driver is off", "FQ": "its encoder has a fault", "FS": "it stalled", "FE": "its limit sensor has a fault",
-	"WL": "it met an unexpected limit", "NC": "it is under knob control",
+// fault explains a warning flag after which the position cannot be trusted, and is empty for others.
+// Each firmware has brought new faults, whose flags all begin with F.
+func fault(flag string) string {
+	if meaning := faults[flag]; meaning != "" || !strings.HasPrefix(flag, "F") {
+		return meaning
+	}
+	return "it has a fault that its manual explains"
 }
+
+var faults = map[string]string{
+	"FD": "its driver is off", "FO": "its driver is off", "FH": "its emergency stop is pressed",
+	"FV": "its supply voltage is out of range", "FM": "its motor is too hot", "FQ": "its encoder has a fault",
+	"FS": "it stalled", "FE": "its limit sensor has a fault", "WL": "it met an unexpected limit",
+	knobUsed: "it is under knob control",
+}
+
+// knobUsed lasts until a move is commanded, however long ago the knob was let go.
+const knobUsed = "NC"
 
 // noReference is the flag of a stage that has not been homed since it was switched on.
 const noReference = "WR"

@@ -52,8 +52,7 @@ type Dev struct {
 
 // New asks the stage for its steps, unless they are given. The Dev closes the port, also if New fails.
 func New(ctx context.Context, port io.ReadWriteCloser, o Opts) (*Dev, error) {
-	o.Device, o.Axis = cmp.Or(o.Device, 1), cmp.Or(o.Axis, 1)
-	d := &Dev{line: line.New(port, o.Baud), opts: o}
+	d := attach(port, o)
 	r, err := d.persist(ctx, "get limit.cycle.dist")
 	if steps, _ := strconv.Atoi(r.data); o.StepsPerTurn == 0 {
 		d.opts.StepsPerTurn = steps
@@ -68,6 +67,11 @@ func New(ctx context.Context, port io.ReadWriteCloser, o Opts) (*Dev, error) {
 		return d, nil
 	}
 	return nil, errors.Join(err, d.Close())
+}
+
+func attach(port io.ReadWriteCloser, o Opts) *Dev {
+	o.Device, o.Axis = cmp.Or(o.Device, 1), cmp.Or(o.Axis, 1)
+	return &Dev{line: line.New(port, o.Baud), opts: o}
 }
 
 func (d *Dev) String() string { return "the Zaber stage" }
@@ -110,7 +114,8 @@ func (d *Dev) look(ctx context.Context) (turntable.Status, string, error) {
 	if err != nil {
 		return turntable.Status{}, "", turntable.ErrNoReply
 	}
-	return turntable.Status{Time: at, Angle: d.turns.Unwrap(360 * float64(steps) / float64(d.opts.StepsPerTurn)), Moving: r.busy}, r.warning, nil
+	angle := d.turns.Unwrap(360 * float64(steps) / float64(d.opts.StepsPerTurn))
+	return turntable.Status{Time: at, Angle: angle, Moving: r.busy}, r.warning, nil
 }
 
 // Status reports a fault when its flag appears.
@@ -119,42 +124,63 @@ func (d *Dev) Status(ctx context.Context) (turntable.Status, error) {
 	if err != nil || warning == d.warning {
 		return s, err
 	}
-	hidden := faults[d.warning] != "" // only the most urgent flag is shown
-	switch d.warning = warning; {
-	case faults[warning] != "":
-		return s, fmt.Errorf("%w: %s (%s)", turntable.ErrAlarm, faults[warning], warning)
+	hidden := fault(d.warning) != "" && d.warning != knobUsed // only the most urgent flag is shown
+	d.warning = warning
+	switch {
+	case fault(warning) != "":
+		return s, fmt.Errorf("%w: %s (%.2s)", turntable.ErrAlarm, fault(warning), warning)
 	case warning == noReference && !hidden:
 		return s, fmt.Errorf("%w; check its power supply", turntable.ErrRebooted)
 	}
 	return s, nil
 }
 
-// Move implements turntable.Table.
-func (d *Dev) Move(ctx context.Context, m turntable.Move) error {
-	if fault := faults[d.warning]; fault != "" {
-		return fmt.Errorf("%w: the stage says that %s; cure that, and run 'hrtfrig turntable zero'", turntable.ErrRefused, fault)
-	}
+// setRamp sets the speed and the ramp of moves and of homing.
+func (d *Dev) setRamp(ctx context.Context, m turntable.Move) error {
 	steps := float64(d.opts.StepsPerTurn) / 360
-	// An acceleration of 0 would mean none at all.
+	gentlest := 1e4 / speedUnit / steps // deg/s² of the setting 1; 0 would mean no ramp at all
+	if m.Acceleration < gentlest {
+		return fmt.Errorf("%w: the stage's gentlest ramp is %.3g deg/s², and limits.acceleration is %g deg/s²; "+
+			"set it to finer microsteps, or raise the limit if that is safe", turntable.ErrLimit, gentlest, m.Acceleration)
+	}
 	for _, setting := range []string{
-		fmt.Sprintf("set accel %.0f", max(1, math.Floor(m.Acceleration*steps*speedUnit/1e4))),
+		fmt.Sprintf("set accel %.0f", math.Floor(m.Acceleration/gentlest)),
 		fmt.Sprintf("set maxspeed %.0f", max(1, m.Speed*steps*speedUnit)),
 	} {
 		if _, err := d.persist(ctx, setting); err != nil {
 			return err
 		}
 	}
-	r, _, err := d.ask(ctx, fmt.Sprintf("move rel %.0f", m.Distance*steps))
+	return nil
+}
+
+// Move implements turntable.Table.
+func (d *Dev) Move(ctx context.Context, m turntable.Move) error {
+	if cause := fault(d.warning); cause != "" && d.warning != knobUsed {
+		return fmt.Errorf("%w: the stage says that %s (%.2s); cure that, and run 'hrtfrig turntable zero'",
+			turntable.ErrRefused, cause, d.warning)
+	}
+	if err := d.setRamp(ctx, m); err != nil {
+		return err
+	}
+	r, _, err := d.ask(ctx, fmt.Sprintf("move rel %.0f", m.Distance*float64(d.opts.StepsPerTurn)/360))
 	switch {
 	case r.rejected && r.warning == noReference:
-		return fmt.Errorf("%w: the stage has not been homed since it was switched on; set table.homing, and run 'hrtfrig turntable home'", turntable.ErrPositionLost)
+		return fmt.Errorf("%w: the stage has not been homed since it was switched on; set table.homing, and run 'hrtfrig turntable home'",
+			turntable.ErrPositionLost)
 	case r.rejected:
 		return fmt.Errorf("%w; check its limit.min and limit.max", err)
 	}
 	return line.Unanswered(err)
 }
 
-// Home searches at the speed stored in the stage.
+// LimitHoming implements turntable.HomingLimiter. The stage reports its count meanwhile, by which
+// the Drive bounds the search.
+func (d *Dev) LimitHoming(ctx context.Context, search turntable.Move) error {
+	return d.setRamp(ctx, search)
+}
+
+// Home searches at the stage's speed of approach, or at its top speed if that is lower.
 func (d *Dev) Home(ctx context.Context) error {
 	_, err := d.persist(ctx, "home")
 	return err
@@ -188,6 +214,7 @@ func (d *Dev) Release(ctx context.Context) error {
 func (d *Dev) Close() error { return d.line.Close() }
 
 var (
-	_ turntable.Table    = (*Dev)(nil)
-	_ turntable.Releaser = (*Dev)(nil)
+	_ turntable.Table         = (*Dev)(nil)
+	_ turntable.Releaser      = (*Dev)(nil)
+	_ turntable.HomingLimiter = (*Dev)(nil)
 )

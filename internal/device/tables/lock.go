@@ -18,12 +18,17 @@ var ErrBusy = errors.New("another hrtfrig is using this rig")
 // Lock reserves the profile's rig for this process, until unlock is called or the process ends.
 // A rig is known by the link to its table, or failing that by its audio device. A wholly simulated
 // one needs no lock.
-func Lock(p *rig.Profile) (unlock func(), err error) {
-	name := rigName(p)
+func Lock(p *rig.Profile) (unlock func(), err error) { return lockFile(rigName(p), ".lock") }
+
+// lockLink reserves the link to the table. It is apart from the rig's lock, so that the table can be
+// stopped while a calibration, which does not use it, has the rig.
+func lockLink(p *rig.Profile) (unlock func(), err error) { return lockFile(rigName(p), ".link") }
+
+func lockFile(name, extension string) (unlock func(), err error) {
 	if name == "" {
 		return func() {}, nil
 	}
-	path, err := sharedFile(name, ".lock")
+	path, err := sharedFile(name, extension)
 	if err != nil {
 		return nil, err
 	}

@@ -6,18 +6,21 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 
 	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/file/textfile"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )
 
-const positionFormat = 1
+const (
+	positionFormat = 1
+	// largestPosition is in bytes; a record has about 200.
+	largestPosition = 1 << 16
+)
 
 // positionFile keeps a table's position between runs.
 type positionFile struct {
@@ -31,17 +34,6 @@ type storedPosition struct {
 	turntable.Position
 }
 
-// endpoint names the link to the profile's table; it is empty if there is none.
-func endpoint(t rig.Table) string {
-	switch {
-	case t.Serial():
-		return t.Port
-	case t.Driver == "outline":
-		return net.JoinHostPort(t.Address, strconv.Itoa(t.CommandPort))
-	}
-	return ""
-}
-
 func fileName(identity, extension string) string {
 	return fmt.Sprintf("%.8x%s", sha256.Sum256([]byte(identity)), extension)
 }
@@ -52,7 +44,8 @@ func memoryOf(p *rig.Profile) turntable.Memory {
 	if link == "" {
 		return nil
 	}
-	file := positionFile{path: string(p.Table.PositionFile), table: fmt.Sprintf("%s %s %d/%d", p.Table.Driver, link, p.Table.Device, p.Table.Axis)}
+	t := p.Table
+	file := positionFile{path: string(t.PositionFile), table: fmt.Sprintf("%s %s %d/%d", t.Driver, link, t.Device, t.Axis)}
 	if file.path != "" {
 		return file
 	}
@@ -73,7 +66,7 @@ func (f positionFile) Recall() (turntable.Position, bool, error) {
 	if f.err != nil {
 		return turntable.Position{}, false, nil // Remember says so before anything moves
 	}
-	text, err := os.ReadFile(f.path)
+	text, err := textfile.Read(f.path, largestPosition)
 	if errors.Is(err, fs.ErrNotExist) {
 		return turntable.Position{}, false, nil
 	}
@@ -92,7 +85,8 @@ func (f positionFile) Recall() (turntable.Position, bool, error) {
 
 func (f positionFile) Remember(position turntable.Position) error {
 	text, err := json.MarshalIndent(storedPosition{positionFormat, f.table, position}, "", "  ")
-	if err = errors.Join(err, f.err); err == nil {
+	err = errors.Join(err, f.err)
+	if err == nil {
 		err = os.MkdirAll(filepath.Dir(f.path), 0o755)
 	}
 	if err == nil {

@@ -31,7 +31,8 @@ type oscDecoder struct {
 // oscParts collects a pose that is sent number by number.
 type oscParts struct {
 	values []float64
-	seen   int // a bit for each
+	seen   int    // a bit for each
+	latest [3]int // the parts that came last, in order
 }
 
 // mostPartial bounds the unfinished poses that are kept before a stream is followed.
@@ -52,7 +53,8 @@ func (d *oscDecoder) decode(packet []byte) (poses [][]float64, wellFormed bool) 
 			if len(values) != 1 {
 				return nil, false
 			}
-			if values = d.collect(stream, form, values[0]); values == nil {
+			values = d.collect(stream, form, values[0])
+			if values == nil {
 				continue
 			}
 		}
@@ -91,7 +93,12 @@ func (d *oscDecoder) collect(stream string, form oscForm, value float64) []float
 		p = &oscParts{values: make([]float64, form.numbers)}
 		d.partial[stream] = p
 	}
-	if form.part == 0 {
+	p.latest = [3]int{p.latest[1], p.latest[2], form.part}
+	// A pose begins with yaw or w, except from nvsonic's bridge, which sends roll, pitch, yaw.
+	switch {
+	case form.numbers == 3 && p.latest == [3]int{2, 1, 0}:
+		p.seen = 1<<2 | 1<<1
+	case form.part == 0:
 		p.seen = 0 // so that a lost part does not pair two poses from then on
 	}
 	p.values[form.part], p.seen = value, p.seen|1<<form.part

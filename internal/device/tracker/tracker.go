@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/guard"
 	"hrtfrig/rig"
 )
 
@@ -112,22 +113,26 @@ func newReceiver(t rig.Tracker, now func() time.Time, decode decoder) (r *receiv
 	return r, err
 }
 
-// start calls next for packet after packet until it fails, as release makes it do.
+// start calls next for packet after packet until it fails, as release makes it do. A panic ends it
+// too, and Drain then fails the take.
 func (r *receiver) start(name string, next func() ([]byte, error), release func() error) {
 	r.name, r.release = name, sync.OnceValue(release)
-	go func() {
+	end := func(err error) {
 		defer close(r.ended)
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		r.err = err
+	}
+	guard.Go(func() {
 		for {
 			packet, err := next()
 			if err != nil {
-				r.mutex.Lock()
-				defer r.mutex.Unlock()
-				r.err = fmt.Errorf("lost the tracker (%s): %w; check its cable", name, err)
+				end(fmt.Errorf("lost the tracker (%s): %w; check its cable", name, err))
 				return
 			}
 			r.receive(packet)
 		}
-	}()
+	}, end)
 }
 
 func (r *receiver) receive(packet []byte) {

@@ -5,7 +5,9 @@ package faketable
 import (
 	"fmt"
 	"io"
+	"maps"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -14,11 +16,22 @@ import (
 	"github.com/creack/pty"
 	"golang.org/x/term"
 
+	"hrtfrig/internal/guard"
 	"hrtfrig/internal/sim/simtable"
 )
 
+// controllers set a Fake up as each kind, and return its Settings.
+var controllers = map[string]func(testing.TB, *Fake) string{
+	"grbl":    onPty("driver: grbl", func(f *Fake) protocol { return newGrbl(f, false) }),
+	"grblhal": onPty("driver: grbl", func(f *Fake) protocol { return newGrbl(f, true) }),
+	"outline": serveOutline,
+	"lt360":   onPty("driver: lt360", newLT360),
+	"tic":     onPty(fmt.Sprintf("driver: tic, steps_per_turn: %d, device: 14, crc: true", ticSteps), newTic),
+	"zaber":   onPty("driver: zaber", newZaber),
+}
+
 // Kinds are the controllers that Start knows.
-var Kinds = []string{"grbl", "grblhal", "outline", "lt360", "tic", "zaber"}
+var Kinds = slices.Sorted(maps.Keys(controllers))
 
 // Fault is a state of the link.
 type Fault int
@@ -45,14 +58,15 @@ type Fake struct {
 
 	motor simtable.Motor
 
-	mu       sync.Mutex
-	protocol protocol
-	link     io.Writer
-	fault    Fault
-	replies  int
-	random   *rand.Rand
-	origin   float64 // the count at which the controller reads 0
-	abuses   []string
+	mu         sync.Mutex
+	protocol   protocol
+	link       io.Writer
+	fault      Fault
+	replies    int
+	random     *rand.Rand
+	origin     float64 // the count at which the controller reads 0
+	abuses     []string
+	switchDead bool
 }
 
 // Start serves a controller until the test ends, and fails the test if the driver abused it.
@@ -67,23 +81,15 @@ func Start(t testing.TB, kind string) *Fake {
 			}
 		})
 	})
-	if kind == "outline" {
-		f.serveOutline(t)
-		return f
-	}
-	settings := "driver: " + strings.TrimSuffix(kind, "hal")
-	switch kind {
-	case "grbl", "grblhal":
-		f.protocol = &grbl{Fake: f, hal: kind == "grblhal"}
-	case "lt360":
-		f.protocol = &lt360{Fake: f, rpm: 1, bipolar: true}
-	case "tic":
-		f.protocol, settings = newTic(f), settings+fmt.Sprintf(", steps_per_turn: %d, device: 14, crc: true", ticSteps)
-	case "zaber":
-		f.protocol = &zaber{Fake: f, speed: 10, ramp: 100}
-	}
-	f.Settings = settings + ", port: " + f.servePty(t)
+	f.Settings = controllers[kind](t, f)
 	return f
+}
+
+func onPty(settings string, controller func(*Fake) protocol) func(testing.TB, *Fake) string {
+	return func(t testing.TB, f *Fake) string {
+		f.protocol = controller(f)
+		return settings + ", port: " + f.servePty(t)
+	}
 }
 
 func (f *Fake) servePty(t testing.TB) (port string) {
@@ -97,7 +103,7 @@ func (f *Fake) servePty(t testing.TB) (port string) {
 	}
 	// The slave stays open, or the master would fail between two connections.
 	f.link, f.Vanish = master, sync.OnceFunc(func() { _, _ = master.Close(), slave.Close() })
-	go func() {
+	f.serve(func() {
 		for data := make([]byte, 256); ; {
 			n, err := master.Read(data)
 			if err != nil {
@@ -105,9 +111,14 @@ func (f *Fake) servePty(t testing.TB) (port string) {
 			}
 			f.locked(func() { f.protocol.receive(data[:n]) })
 		}
-	}()
+	})
 	return slave.Name()
 }
+
+// serve does work in the background; if it panics, the test fails.
+func (f *Fake) serve(work func()) { guard.Go(work, f.failed) }
+
+func (f *Fake) failed(err error) { f.locked(func() { f.abused("%v", err) }) }
 
 func (f *Fake) locked(work func()) {
 	f.mu.Lock()
@@ -127,8 +138,26 @@ func (f *Fake) Reboot() {
 	})
 }
 
+// Type hands the controller bytes as another program would have.
+func (f *Fake) Type(text string) { f.locked(func() { f.protocol.receive([]byte(text)) }) }
+
+// Raise makes a fault happen that the controller knows by a code: Grbl's number of a limit switch's
+// alarm, a Zaber warning flag, or the Tic's "serial".
+func (f *Fake) Raise(code string) {
+	f.locked(func() { f.protocol.(interface{ raise(string) }).raise(code) })
+}
+
+// CutHomeSwitch takes the wire off the home switch.
+func (f *Fake) CutHomeSwitch() { f.locked(func() { f.switchDead = true }) }
+
+// Speed is the motor's, in deg/s.
+func (f *Fake) Speed() float64 { return f.motor.Speed(time.Now()) }
+
 // Angle is the platter's, in degrees.
 func (f *Fake) Angle() float64 { return f.motor.TrueAngle(time.Now()) }
+
+// AngleAt is the platter's angle at any time.
+func (f *Fake) AngleAt(t time.Time) float64 { return f.motor.TrueAngle(t) }
 
 // Moving reports whether the motor runs.
 func (f *Fake) Moving() bool { return f.motor.Moving(time.Now()) }
@@ -146,7 +175,8 @@ func (f *Fake) abused(format string, args ...any) {
 func (f *Fake) say(format string, args ...any) { f.send(fmt.Appendf(nil, format, args...)) }
 
 func (f *Fake) send(reply []byte) {
-	if f.replies++; f.fault == Garbage && f.replies%7 == 0 {
+	f.replies++
+	if f.fault == Garbage && f.replies%7 == 0 {
 		reply = make([]byte, len(reply)+3)
 		for i := range reply {
 			reply[i] = byte(f.random.Uint32())

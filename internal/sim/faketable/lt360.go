@@ -16,6 +16,8 @@ type lt360 struct {
 	direction string
 }
 
+func newLT360(f *Fake) protocol { return &lt360{Fake: f, rpm: 1, bipolar: true} }
+
 func wrapped(angle float64) float64 { return math.Mod(math.Mod(angle, 360)+360, 360) }
 
 func (l *lt360) receive(data []byte) {

@@ -22,7 +22,7 @@ type outline struct {
 	reads     int
 }
 
-func (f *Fake) serveOutline(t testing.TB) {
+func serveOutline(t testing.TB, f *Fake) (settings string) {
 	var sockets []*net.UDPConn
 	f.Vanish = func() {
 		for _, s := range sockets {
@@ -39,24 +39,25 @@ func (f *Fake) serveOutline(t testing.TB) {
 	o := &outline{Fake: f, replier: sockets[2], direction: 1}
 	f.protocol, f.link = o, o
 	port := func(i int) int { return sockets[i].LocalAddr().(*net.UDPAddr).Port }
-	f.Settings = fmt.Sprintf("driver: outline, address: 127.0.0.1, command_port: %d, position_port: %d, local_port: 0", port(0), port(1))
 	for i, socket := range sockets[:2] {
-		go func() {
+		f.serve(func() {
 			for data := make([]byte, 64); ; {
 				n, from, err := socket.ReadFromUDP(data)
 				if err != nil {
 					return
 				}
 				f.locked(func() {
-					if o.client = from; n != 4 || (data[0] == 4) != (i == 1) {
+					o.client = from
+					if n != 4 || (data[0] == 4) != (i == 1) {
 						f.abused("% X on port %d", data[:n], i)
 						return
 					}
 					o.receive(data[:n])
 				})
 			}
-		}()
+		})
 	}
+	return fmt.Sprintf("driver: outline, address: 127.0.0.1, command_port: %d, position_port: %d, local_port: 0", port(0), port(1))
 }
 
 func (o *outline) Write(reply []byte) (int, error) { return o.replier.WriteToUDP(reply, o.client) }
@@ -95,7 +96,8 @@ func (o *outline) position() {
 	for _, b := range reply[:6] {
 		reply[6] ^= b
 	}
-	if o.reads++; o.reads%9 != 0 {
+	o.reads++
+	if o.reads%9 != 0 {
 		o.send(reply)
 	}
 }

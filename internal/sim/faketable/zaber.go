@@ -1,6 +1,7 @@
 package faketable
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -15,6 +16,31 @@ type zaber struct {
 	lines
 	speed, ramp  float64 // deg/s and deg/s²
 	unreferenced bool
+	flag         string // a warning that has been raised, or empty
+}
+
+// newZaber has the brisk speed and ramp of a stage that was last used for something else.
+func newZaber(f *Fake) protocol { return &zaber{Fake: f, speed: 200, ramp: 1000} }
+
+func (z *zaber) raise(flag string) {
+	z.flag = flag
+	z.motor.Freeze(time.Now())
+}
+
+// warning is the most urgent flag.
+func (z *zaber) warning() string {
+	if z.unreferenced && !strings.HasPrefix(z.flag, "F") {
+		return "WR"
+	}
+	return cmp.Or(z.flag, "--")
+}
+
+// move clears the knob's flag, as nothing else does.
+func (z *zaber) move(distance, speed float64) {
+	if z.flag == "NC" {
+		z.flag = ""
+	}
+	z.moveBy(distance, speed, z.ramp)
 }
 
 func negatedSum(body string) (sum byte) {
@@ -37,7 +63,7 @@ func (z *zaber) receive(data []byte) {
 			flag = "RJ"
 		}
 		reply := fmt.Sprintf("01 %s %s %s %s %s %s", fields[1], fields[2], flag,
-			map[bool]string{false: "IDLE", true: "BUSY"}[z.Moving()], map[bool]string{false: "--", true: "WR"}[z.unreferenced], data)
+			map[bool]string{false: "IDLE", true: "BUSY"}[z.Moving()], z.warning(), data)
 		z.say("!01 1 IDLE --\r\n@%s:%02X\r\n", reply, negatedSum(reply))
 	}
 }
@@ -51,10 +77,19 @@ func (z *zaber) execute(command string) string {
 		return fmt.Sprint(zaberSteps)
 	case command == "get pos":
 		return fmt.Sprint(int(math.Round(wrapped(z.count()) * perDegree)))
+	case command == "warnings clear":
+		if z.flag != "NC" {
+			z.flag = ""
+		}
 	case command == "stop":
 		z.motor.Stop(time.Now())
 	case command == "home":
-		z.moveBy(-z.Angle(), 60, z.ramp)
+		const approachSpeed = 80 // deg/s
+		distance := -z.Angle()
+		if z.switchDead {
+			distance = -1e6
+		}
+		z.move(distance, min(z.speed, approachSpeed))
 		z.origin, z.unreferenced = 0, false
 	case parses("set maxspeed %d") && value > 0:
 		z.speed = float64(value) / 1.6384 / perDegree
@@ -63,7 +98,7 @@ func (z *zaber) execute(command string) string {
 	case parses("move rel %d") && z.unreferenced:
 		return "BADDATA"
 	case parses("move rel %d"):
-		z.moveBy(float64(value)/perDegree, z.speed, z.ramp)
+		z.move(float64(value)/perDegree, z.speed)
 	default:
 		return "BADCOMMAND"
 	}

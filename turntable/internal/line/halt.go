@@ -14,7 +14,9 @@ const patience = 2500 * time.Millisecond
 
 // ConfirmStop repeats stop until two statuses in a row show rest at one angle. One would not do:
 // a move may still be on its way through the controller's buffers.
-func ConfirmStop(ctx context.Context, pause time.Duration, stop func(context.Context) error, status func(context.Context) (turntable.Status, error)) error {
+func ConfirmStop(
+	ctx context.Context, pause time.Duration, stop func(context.Context) error, status func(context.Context) (turntable.Status, error),
+) error {
 	resting, heard := math.NaN(), time.Now()
 	for {
 		// Rest is what counts, whatever became of the command.
@@ -42,7 +44,8 @@ func ConfirmStop(ctx context.Context, pause time.Duration, stop func(context.Con
 // Persist repeats a request that does no harm if it is carried out twice, while it goes unanswered.
 func Persist(request func() error) (err error) {
 	for range 4 {
-		if err = request(); !errors.Is(err, turntable.ErrNoReply) {
+		err = request()
+		if !errors.Is(err, turntable.ErrNoReply) {
 			break
 		}
 	}

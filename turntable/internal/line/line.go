@@ -5,11 +5,13 @@ package line
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"sync"
 	"time"
 
+	"hrtfrig/internal/guard"
 	"hrtfrig/turntable"
 )
 
@@ -25,6 +27,7 @@ type Line struct {
 	byteTime time.Duration
 	chunks   chan chunk
 	writes   chan []byte
+	panics   chan error
 	broken   chan struct{}
 	fail     func()
 	pending  []byte
@@ -38,44 +41,65 @@ type chunk struct {
 
 // New takes over a port. baud only serves to date replies, and may be 0.
 func New(port io.ReadWriteCloser, baud int) *Line {
-	l := &Line{port: port, chunks: make(chan chunk, 256), writes: make(chan []byte), broken: make(chan struct{})}
+	l := &Line{
+		port: port, chunks: make(chan chunk, 256), writes: make(chan []byte), panics: make(chan error, 1), broken: make(chan struct{}),
+	}
 	l.fail = sync.OnceFunc(func() { close(l.broken) })
 	if baud > 0 {
 		l.byteTime = 10 * time.Second / time.Duration(baud)
 	}
-	go l.read()
-	go l.write()
+	l.keep(l.read)
+	l.keep(l.write)
 	return l
 }
 
-func (l *Line) read() {
-	defer l.fail()
-	for {
-		data := make([]byte, 256)
-		n, err := l.port.Read(data)
-		if err != nil {
-			return
+// keep repeats a step in the background until the link is lost. A panic does not end that, since a
+// stop must still get through and be confirmed: it fails the next wait for a reply instead.
+func (l *Line) keep(step func() error) {
+	const breather = 10 * time.Millisecond // lest a step that always panics take the processor
+	guard.Go(func() {
+		defer l.fail()
+		for {
+			err := guard.Run(step)
+			if err == nil {
+				continue
+			}
+			if !errors.Is(err, guard.ErrPanic) {
+				return
+			}
+			select {
+			case l.panics <- err:
+			case <-l.broken:
+				return
+			default:
+			}
+			time.Sleep(breather)
 		}
-		select {
-		case l.chunks <- chunk{data[:n], time.Now()}:
-		case <-l.broken:
-			return
-		}
+	}, func(error) { l.fail() })
+}
+
+func (l *Line) read() error {
+	data := make([]byte, 256)
+	n, err := l.port.Read(data)
+	if err != nil {
+		return err
+	}
+	select {
+	case l.chunks <- chunk{data[:n], time.Now()}:
+		return nil
+	case <-l.broken:
+		return errUnplugged
 	}
 }
 
 // write has its own goroutine, since nothing releases a write that the port blocks.
-func (l *Line) write() {
-	defer l.fail()
-	for {
-		select {
-		case data := <-l.writes:
-			if _, err := l.port.Write(data); err != nil {
-				return
-			}
-		case <-l.broken:
-			return
-		}
+func (l *Line) write() error {
+	select {
+	case data := <-l.writes:
+		_, err := l.port.Write(data)
+		return err
+	case <-l.broken:
+		return errUnplugged
 	}
 }
 
@@ -100,6 +124,9 @@ func (l *Line) Send(ctx context.Context, data []byte) error {
 
 // gather adds what comes next to pending. A deadline in the past takes only what is there already.
 func (l *Line) gather(ctx context.Context, deadline time.Time) error {
+	if len(l.panics) > 0 && time.Now().Before(deadline) {
+		return <-l.panics
+	}
 	var c chunk
 	if len(l.chunks) > 0 && ctx.Err() == nil && time.Since(deadline) < Timeout {
 		c = <-l.chunks
@@ -141,7 +168,8 @@ func (l *Line) Bytes(ctx context.Context, n int) ([]byte, error) {
 		}
 	}
 	reply := l.pending
-	if l.pending = nil; len(reply) > n {
+	l.pending = nil
+	if len(reply) > n {
 		return nil, turntable.ErrNoReply
 	}
 	return reply, nil
