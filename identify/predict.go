@@ -23,7 +23,7 @@ type Conditions struct {
 	// Spectrum, if given, replaces PeakSNR and the typical room that goes with it.
 	Spectrum []NoiseBand
 	// Leakage is what the echoes of the other loudspeakers leave in a finished response, and Echoes what
-	// follows close on its own direct sound. Both are against the direct sound, and
+	// its window lets in of its own or cuts from the head. Both are against the direct sound, and
 	// nil for a room without echoes.
 	Leakage, Echoes []NoiseBand
 	// Return is the seconds that the way back takes, if that is recorded too.

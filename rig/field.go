@@ -79,7 +79,8 @@ func (f field) bounds() quantity.Range {
 func (f field) tagNumber(text string) float64 {
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil {
-		if value, err = quantity.Any(quantities[f.element()]).Parse(text); err != nil {
+		value, err = quantity.Any(quantities[f.element()]).Parse(text)
+		if err != nil {
 			panic(fmt.Sprintf("rig: tag of %s: %v", f.Name, err))
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"hrtfrig/internal/measure/calibrate"
+	"hrtfrig/internal/present/report"
 	"hrtfrig/rig"
 )
 
@@ -74,6 +75,9 @@ func runCalibrate(ctx context.Context, term *terminal, p *rig.Profile, o calibra
 	result, err := calibrate.Run(ctx, p, o)
 	screen.clear()
 	if err != nil {
+		return err
+	}
+	if err := report.WriteBeside(result, p); err != nil {
 		return err
 	}
 	result.Calibration = result.Summary()

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"hrtfrig/internal/measure/calibrate"
+	"hrtfrig/internal/present/report"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 	"hrtfrig/session"
@@ -77,9 +77,9 @@ func reportCalibration(file string, simulate bool, out string, force bool) (verd
 	if err := errors.Join(err, checkOutput(out, force, file)); err != nil {
 		return 0, err
 	}
-	c, err := calibrate.Report(p, simulate, out)
+	page, err := report.Latest(p, simulate)
 	if err != nil {
 		return 0, err
 	}
-	return c.Findings.Worst(), nil
+	return page.Findings.Worst(), page.Write(out)
 }

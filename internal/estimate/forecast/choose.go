@@ -30,8 +30,9 @@ const (
 
 // Choice is a slot and a turn, with what they are expected to give.
 type Choice struct {
-	Taps       int
-	Revolution float64 // seconds
+	Taps int
+	// Revolution and Return are the seconds of the turn, and of the way back where that is recorded.
+	Revolution, Return float64
 	identify.Forecast
 }
 
@@ -54,14 +55,16 @@ func slotLengths(shortest, longest int) (lengths []int) {
 // HeadTaps is the shortest slot that holds a head's response.
 func HeadTaps(rate float64) int { return slotLengths(int(headSeconds*rate), 0)[0] }
 
-// Choose gives the shortest turn that is safely inaudible, with the slot that suits it best. Failing
+// Choose gives the shortest session that is safely inaudible, with the slot that suits it best. Failing
 // that, it gives the shortest that comes near the best there is. taps and revolution, in seconds, are
 // kept unless they are 0.
 func (r Rig) Choose(taps int, revolution float64) Choice {
 	all := r.candidates(taps, revolution)
 	holds := map[int]bool{}
-	for _, taps := range r.Slots() {
-		holds[taps] = r.Holds(taps)
+	for _, c := range all {
+		if _, known := holds[c.Taps]; !known {
+			holds[c.Taps] = r.Holds(c.Taps)
+		}
 	}
 	if tight := slices.DeleteFunc(slices.Clone(all), func(c Choice) bool { return !holds[c.Taps] }); len(tight) > 0 {
 		all = tight
@@ -70,8 +73,12 @@ func (r Rig) Choose(taps int, revolution float64) Choice {
 	enough := max(aim, nearlyBest*best.ERB)
 	all = slices.DeleteFunc(all, func(c Choice) bool { return c.ERB > enough || best.Inaudible && !c.Inaudible })
 	return slices.MinFunc(all, func(a, b Choice) int {
-		return cmp.Or(cmp.Compare(a.Revolution, b.Revolution), cmp.Compare(a.ERB, b.ERB))
+		return cmp.Or(cmp.Compare(a.Revolution+a.Return, b.Revolution+b.Return), cmp.Compare(a.ERB, b.ERB))
 	})
+}
+
+func choiceOf(c identify.Conditions) Choice {
+	return Choice{Taps: c.Taps, Revolution: c.Revolution, Return: c.Return, Forecast: identify.Predict(c)}
 }
 
 // candidates is never empty: if the turn is too fast for every slot, it holds the shortest slot.
@@ -88,12 +95,12 @@ func (r Rig) candidates(taps int, revolution float64) (all []Choice) {
 		least, conditions := LeastTurn(r.Profile, taps), r.Conditions(taps, 0)
 		for _, seconds := range turns {
 			if seconds >= least {
-				all = append(all, Choice{taps, seconds, identify.Predict(r.turning(conditions, seconds))})
+				all = append(all, choiceOf(r.turning(conditions, seconds)))
 			}
 		}
 	}
 	if len(all) == 0 {
-		all = []Choice{{slots[0], revolution, identify.Predict(r.Conditions(slots[0], revolution))}}
+		all = []Choice{choiceOf(r.Conditions(slots[0], revolution))}
 	}
 	return all
 }
@@ -124,7 +131,7 @@ func (r Rig) SlotWithin(seconds float64) (taps int) {
 func (r Rig) Slots() []int {
 	rate := r.Profile.Rate()
 	shortest := HeadTaps(rate)
-	lengths := slotLengths(shortest, int(rate*min(longestSlot, r.Room.Length()+keptBefore)))
+	lengths := slotLengths(shortest, int(rate*min(longestSlot, r.Room.Length()+headSeconds)))
 	most := min(1<<16, longestPeriod/len(r.Profile.Loudspeakers))
 	return slices.DeleteFunc(lengths, func(taps int) bool { return taps > max(most, shortest) })
 }

@@ -23,9 +23,9 @@ func unfitted(hz float64, loudspeakers int) float64 {
 
 // leakage is what the echoes of the other loudspeakers leave in a response, with slots of so many taps.
 func (r Rig) leakage(room Room, taps int) []identify.NoiseBand {
-	slot := float64(taps) / r.Profile.Rate()
+	slot, window := float64(taps)/r.Profile.Rate(), r.windows.of(taps)
 	return room.spectrum(func(b Band) float64 {
-		return b.folded(slot) * unfitted(b.Frequency, len(r.Profile.Loudspeakers))
+		return b.folded(window, slot) * unfitted(b.Frequency, len(r.Profile.Loudspeakers))
 	})
 }
 

@@ -5,6 +5,8 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/divide"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
@@ -18,24 +20,40 @@ type Rig struct {
 	Noise   []identify.NoiseBand
 	// Fastest is the seconds of the quickest turn that the table may make.
 	Fastest float64
-	// Return gives the seconds that the way back is recorded for, after a turn of so many; it may be nil.
-	Return func(revolution float64) float64
+	// FixedSpeed tables come back as they went, and Manual ones are not recorded on their way back.
+	FixedSpeed, Manual bool
+
+	windows windows
 }
 
 // Uncalibrated is what is assumed of a rig that has not been calibrated.
 func Uncalibrated(p *rig.Profile) Rig {
-	return Rig{Profile: p, Room: AssumedRoom(), PeakSNR: AssumedSNR, Fastest: 360 / float64(p.Limits.Speed)}
+	manual := p.Table.Driver == "free-running"
+	return Rig{
+		Profile: p, Room: AssumedRoom(), PeakSNR: AssumedSNR, Fastest: 360 / float64(p.Limits.Speed),
+		FixedSpeed: manual || p.Table.Driver == "outline", Manual: manual,
+	}
 }
 
 // Calibrated is a rig as its calibration found it. references gives those of the calibration for a slot length.
 func Calibrated(p *rig.Profile, references func(taps int) []hrir.Pair, peakSNR float64, noise []identify.NoiseBand) Rig {
 	taps := HeadTaps(p.Rate())
+	var heard []hrir.Pair
 	var responses [][]float64
 	for _, pair := range references(taps) {
-		responses = append(responses, pair[hrir.Left])
+		if dsp.Energy(pair[hrir.Left]) > 0 {
+			heard, responses = append(heard, pair), append(responses, pair[hrir.Left])
+		}
 	}
 	r := Uncalibrated(p)
 	r.Room, r.PeakSNR, r.Noise = RoomOf(responses, playback.Lead(p.Rate(), taps), p.Rate()), peakSNR, noise
+	if n := len(heard); n > 0 {
+		r.windows = windows{
+			references: []hrir.Pair{heard[n/6], heard[n/2], heard[5*n/6]},
+			options:    divide.Options{SampleRate: p.Rate(), Longest: p.Output.Window.Seconds()},
+			byTaps:     map[int]divide.Window{},
+		}
+	}
 	return r
 }
 
@@ -46,18 +64,38 @@ func (r Rig) Conditions(taps int, revolution float64) identify.Conditions {
 		SampleRate: p.Rate(), Loudspeakers: len(p.Loudspeakers), Taps: taps,
 		Period:  playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), taps),
 		PeakSNR: r.PeakSNR, Spectrum: r.Noise,
-		Leakage: r.leakage(r.Room, taps), Echoes: r.Room.echoes(),
+		Leakage: r.leakage(r.Room, taps), Echoes: r.windowError(taps),
 	}
 	return r.turning(c, revolution)
 }
 
 // turning gives conditions another turn.
 func (r Rig) turning(c identify.Conditions, revolution float64) identify.Conditions {
-	c.Revolution = revolution
-	if r.Return != nil {
-		c.Return = r.Return(revolution)
+	c.Revolution, c.Return = revolution, 0
+	if r.Profile.Table.WayBack && !r.Manual {
+		c.Return = revolution
+		if !r.FixedSpeed {
+			c.Return = WayBack(revolution, r.Fastest)
+		}
 	}
 	return c
+}
+
+const (
+	// briskReturn is the seconds of the way back after a slow turn: those of the usual turn, whose speed
+	// people bear well and whose periods still resolve a head.
+	briskReturn = 20
+	// A turn of up to mirroredTurn brisk returns comes back at its own speed. Passes with the same
+	// number of periods join best, which is worth up to 10 s.
+	mirroredTurn = 1.5
+)
+
+// WayBack is the seconds of the recorded return after a turn of so many, on a table that takes at least fastest.
+func WayBack(revolution, fastest float64) float64 {
+	if brisk := max(briskReturn, fastest); revolution > mirroredTurn*brisk*(1+1e-6) {
+		return brisk
+	}
+	return revolution
 }
 
 const (

@@ -103,28 +103,6 @@ func (r Room) After(seconds float64) float64 {
 	return sum
 }
 
-// What is kept of a response runs from keptBefore its arrival to keptAfter it, in seconds. An echo
-// counts from earlier on than the window opens, since the head draws it out.
-const (
-	keptBefore = 1e-3
-	keptAfter  = 2.5e-3
-)
-
-// folded is, for slots of so many seconds, what the echoes of the earlier loudspeakers put into the
-// part of a response that is kept.
-func (b Band) folded(slot float64) (sum float64) {
-	for at := slot; at-keptBefore < step*float64(len(b.Arriving)); at += slot {
-		sum += b.between(at-keptBefore, at+keptAfter)
-	}
-	return sum
-}
-
-// echoes is the energy that follows directly on the part that is kept, for as long again. No window
-// keeps all of it out, and no slot or turn changes it.
-func (r Room) echoes() []identify.NoiseBand {
-	return r.spectrum(func(b Band) float64 { return b.between(0, 2*keptAfter) })
-}
-
 func (r Room) spectrum(energy func(Band) float64) (bands []identify.NoiseBand) {
 	for _, b := range r.Bands {
 		bands = append(bands, identify.NoiseBand{Frequency: b.Frequency, NoiseToSignal: dsp.PowerDB(energy(b))})

@@ -5,15 +5,11 @@ package calibrate
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
-	"path/filepath"
 
 	"hrtfrig/calibration"
 	"hrtfrig/internal/device"
 	"hrtfrig/internal/guard"
-	"hrtfrig/internal/present/report"
-	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -31,6 +27,8 @@ type Result struct {
 	Verdict verdict.Level `json:"verdict"`
 	Folder  string        `json:"folder"`
 	*calibration.Calibration
+	// Earlier is the one before; nil if there was none.
+	Earlier *calibration.Calibration `json:"-"`
 }
 
 // Run calibrates a rig and stores the result, also a failed one.
@@ -38,7 +36,8 @@ func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
 	o.Simulated = o.Simulated || p.Simulated()
 	history := calibration.Store(p, o.Simulated)
 	var err error
-	if o.Previous, err = history.Latest(); err != nil && !errors.Is(err, fs.ErrNotExist) && len(o.Only) > 0 {
+	o.Previous, err = history.Latest()
+	if err != nil && !errors.Is(err, fs.ErrNotExist) && len(o.Only) > 0 {
 		return nil, err // otherwise a damaged calibration is cured by this one
 	}
 	if err := o.Validate(p); err != nil {
@@ -52,11 +51,7 @@ func Run(ctx context.Context, p *rig.Profile, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	page := report.Calibration{Calibration: c, Earlier: o.Previous, Tolerances: p.Calibration.Tolerances}
-	if err := page.Write(filepath.Join(stored, sessiondir.ReportFile)); err != nil {
-		return nil, fmt.Errorf("the calibration is stored in %s, but not its report: %w", stored, err)
-	}
-	return &Result{c.Findings.Worst(), stored, c}, nil
+	return &Result{Verdict: c.Findings.Worst(), Folder: stored, Calibration: c, Earlier: o.Previous}, nil
 }
 
 // Simulation calibrates the simulated rig of a profile as Run would, and stores nothing.

@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -20,6 +21,8 @@ import (
 // Okabe and Ito's colours, which the colour-blind can tell apart.
 var (
 	blue      = color.RGBA{0, 114, 178, 255}
+	faintBlue = color.NRGBA{0, 114, 178, 110}
+	skyBlue   = color.RGBA{86, 180, 233, 255}
 	vermilion = color.RGBA{213, 94, 0, 255}
 	grey      = color.RGBA{130, 130, 130, 255}
 	paleGrey  = color.RGBA{228, 228, 228, 255}
@@ -41,7 +44,8 @@ type scale struct {
 func newPlot(x, y string) *plot.Plot {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text, p.Legend.Top, p.Legend.Padding = x, y, true, 2
-	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
+	texts := []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle}
+	for _, style := range texts {
 		style.Font.Variant, style.Font.Size = "Sans", 10
 	}
 	lines := plotter.NewGrid()
@@ -59,6 +63,9 @@ func ticksEvery(step float64) plot.Ticker {
 	})
 }
 
+// numberTicks label an axis of so many loudspeakers.
+func numberTicks(count int) plot.Ticker { return ticksEvery(math.Ceil(float64(count) / 8)) }
+
 // roundTicks are about five, at steps of 1, 2 or 5 times a power of ten.
 var roundTicks = plot.TickerFunc(func(low, high float64) []plot.Tick {
 	decade := math.Pow(10, math.Floor(math.Log10((high-low)/4)))
@@ -70,11 +77,11 @@ var roundTicks = plot.TickerFunc(func(low, high float64) []plot.Tick {
 	return ticksEvery(10*decade).Ticks(low, high)
 })
 
-// octaveTicks label an axis that holds log₂ of a frequency in kHz.
+// octaveTicks label an axis that holds log₂ of a frequency in kHz, or of a time in ms.
 var octaveTicks = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
-	for _, kHz := range []float64{0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 40} {
-		if at := math.Log2(kHz); at >= low-1e-9 && at <= high+1e-9 {
-			ticks = append(ticks, plot.Tick{Value: at, Label: fmt.Sprint(kHz)})
+	for _, value := range []float64{0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000} {
+		if at := math.Log2(value); at >= low-1e-9 && at <= high+1e-9 {
+			ticks = append(ticks, plot.Tick{Value: at, Label: fmt.Sprint(value)})
 		}
 	}
 	return ticks
@@ -102,7 +109,8 @@ func addMarks(p *plot.Plot, name string, points plotter.XYs, c color.Color, shap
 		return
 	}
 	marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: c, Radius: 2.8, Shape: shape}}
-	if p.Add(marks); name != "" {
+	p.Add(marks)
+	if name != "" {
 		p.Legend.Add(name, marks)
 	}
 }
@@ -133,7 +141,22 @@ func (h heat) colour(v float64) color.Color {
 	return c
 }
 
+// byRows repeats each row, so that they stay apart when a browser scales the picture.
+func byRows(values [][]float64) (repeated [][]float64) {
+	for _, row := range values {
+		repeated = append(repeated, slices.Repeat([][]float64{row}, 8)...)
+	}
+	return repeated
+}
+
 func (h heat) figure(p *plot.Plot, title, caption string) figure {
+	scale := h.draw(p)
+	f := newFigure(p, title, caption)
+	f.Scale = scale
+	return f
+}
+
+func (h heat) draw(p *plot.Plot) *scale {
 	h.colours.SetMin(0)
 	h.colours.SetMax(1)
 	const shades = 127
@@ -150,13 +173,12 @@ func (h heat) figure(p *plot.Plot, title, caption string) figure {
 		}
 	}
 	p.Add(plotter.NewImage(picture, h.left, h.bottom, h.right, h.top))
-	f, gradient := newFigure(p, title, caption), "linear-gradient(to right"
+	gradient := "linear-gradient(to right"
 	for i := range 12 {
 		r, g, b, _ := h.colour(h.low + (h.high-h.low)*float64(i)/11).RGBA()
 		gradient += fmt.Sprintf(",#%02x%02x%02x", r>>8, g>>8, b>>8)
 	}
-	f.Scale = &scale{fmt.Sprintf("%.3g%s", h.low, h.unit), fmt.Sprintf("%.3g%s", h.high, h.unit), template.CSS(gradient + ")")}
-	return f
+	return &scale{fmt.Sprintf("%.3g%s", h.low, h.unit), fmt.Sprintf("%.3g%s", h.high, h.unit), template.CSS(gradient + ")")}
 }
 
 func newFigure(p *plot.Plot, title, caption string) figure {

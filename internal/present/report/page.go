@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"fmt"
 	"html/template"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
@@ -20,6 +21,8 @@ var pageText string
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{"sentence": sentence}).Parse(pageText))
 })
+
+const dateLayout = "2 January 2006, 15:04 MST"
 
 type page struct {
 	Title, Subtitle string
@@ -57,6 +60,7 @@ func sentence(text string) string {
 }
 
 func (p *page) write(path string) error {
+	p.Sections = slices.DeleteFunc(p.Sections, func(s section) bool { return s.Facts == nil && s.Figures == nil && s.Rows == nil })
 	var text bytes.Buffer
 	if err := pageTemplate().Execute(&text, p); err != nil {
 		return fmt.Errorf("making the report: %w", err)

@@ -29,7 +29,8 @@ func newResponses(set *hrir.Set) *responses {
 	r := &responses{set: hrir.WithoutDelays(set.Measured()), ring: 90}
 	var points []r3.Vec
 	for _, d := range r.set.Directions {
-		if points = append(points, sphere.At(d.Azimuth, d.Elevation)); math.Abs(d.Elevation) < math.Abs(r.ring) {
+		points = append(points, sphere.At(d.Azimuth, d.Elevation))
+		if math.Abs(d.Elevation) < math.Abs(r.ring) {
 			r.ring = d.Elevation
 		}
 	}
@@ -65,7 +66,11 @@ func angleAxis(p *plot.Plot) *plot.Plot {
 	return p
 }
 
-const azimuthLabel = "Azimuth (°), left is positive"
+const (
+	azimuthLabel      = "Azimuth (°), left is positive"
+	horizontalCaption = "The ring nearest to the horizon. Treble is strong on the ear's own side."
+	medianCaption     = "0° is ahead, 90° above and 180° behind. The pinna's notches should move smoothly. Grey was not measured."
+)
 
 func (r *responses) magnitudes() (figures []figure) {
 	const columns, lowest = 240, 0.2 // kHz
@@ -85,14 +90,16 @@ func (r *responses) magnitudes() (figures []figure) {
 		at                   func(float64) int
 		bottom               float64
 	}{
-		{"Magnitude over azimuth", azimuthLabel, "The ring nearest to the horizon. Treble is strong on the ear's own side.", r.horizontal, -180},
-		{"Magnitude in the median plane", "Angle (°): 0 ahead, 90 up, 180 behind", "The pinna's notches should move smoothly. Grey was not measured.", r.median, -90},
+		{"Magnitude over azimuth", azimuthLabel, horizontalCaption, r.horizontal, -180},
+		{"Magnitude in the median plane", "Angle from ahead (°)", medianCaption, r.median, -90},
 	} {
 		for ear, name := range earNames {
 			p := angleAxis(newPlot("Frequency (kHz)", plane.axis))
 			p.X.Tick.Marker = octaveTicks
 			figures = append(figures, heat{
-				r.cut(ear, columns, plane.at, spectrum), math.Log2(lowest), math.Log2(highest), plane.bottom, plane.bottom + 360, top - 50, top, " dB", moreland.ExtendedBlackBody(),
+				values: r.cut(ear, columns, plane.at, spectrum),
+				left:   math.Log2(lowest), right: math.Log2(highest), bottom: plane.bottom, top: plane.bottom + 360,
+				low: top - 50, high: top, unit: " dB", colours: moreland.ExtendedBlackBody(),
 			}.figure(p, plane.title+", "+name+" ear", plane.caption))
 		}
 	}
@@ -108,15 +115,19 @@ func (r *responses) timeFigures() (figures []figure) {
 	peak = max(peak, 1e-9)
 	for ear, name := range earNames {
 		values := r.cut(ear, end-first, r.horizontal, func(h []float64) []float64 { return h[first:end] })
-		figures = append(figures, heat{values, ms(first), ms(end), -180, 180, -peak, peak, "", moreland.SmoothBlueRed()}.
-			figure(angleAxis(newPlot("Time (ms)", azimuthLabel)), "Responses over azimuth, "+name+" ear", "The wavefront should be one smooth curve, without steps."))
+		figures = append(figures, heat{
+			values: values, left: ms(first), right: ms(end), bottom: -180, top: 180,
+			low: -peak, high: peak, colours: moreland.SmoothBlueRed(),
+		}.figure(angleAxis(newPlot("Time (ms)", azimuthLabel)), "Responses over azimuth, "+name+" ear",
+			"The wavefront should be one smooth curve, without steps."))
 	}
 	var itds, ilds plotter.XYs
 	for angle := range 361 {
 		itd, ild := math.NaN(), math.NaN()
 		if i := r.horizontal(float64(angle)); i >= 0 {
 			left, right := r.set.Responses[i][hrir.Left], r.set.Responses[i][hrir.Right]
-			itd, ild = 1e6*(dsp.HalfPeakOnset(right)-dsp.HalfPeakOnset(left))/r.set.SampleRate, dsp.PowerDB(dsp.Energy(left)/dsp.Energy(right))
+			itd = 1e6 * (dsp.HalfPeakOnset(right) - dsp.HalfPeakOnset(left)) / r.set.SampleRate
+			ild = dsp.PowerDB(dsp.Energy(left) / dsp.Energy(right))
 		}
 		itds, ilds = append(itds, plotter.XY{X: float64(angle - 180), Y: itd}), append(ilds, plotter.XY{X: float64(angle - 180), Y: ild})
 	}
@@ -147,6 +158,8 @@ func (r *responses) errorMap() figure {
 	}
 	p := newPlot(azimuthLabel, "Elevation (°)")
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticksEvery(90), ticksEvery(30)
-	return heat{values, -180, 180, -90, 90, -60, -10, " dB", moreland.Kindlmann()}.
-		figure(p, "Estimated error by direction", "NMSE, estimated from the recording alone. Darker is better, and below −25 dB is good. Grey was not measured.")
+	return heat{
+		values: values, left: -180, right: 180, bottom: -90, top: 90, low: -60, high: -10, unit: " dB", colours: moreland.Kindlmann(),
+	}.figure(p, "Estimated error by direction",
+		"NMSE, estimated from the recording alone. Darker is better, and below −25 dB is good. Grey was not measured.")
 }

@@ -13,9 +13,12 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/angles"
+	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
 
@@ -37,7 +40,7 @@ var sessionMeanings = [...]string{
 func (s Session) Write(path string) error {
 	m, level := &s.Folder.Manifest, s.Findings.Worst()
 	p := &page{
-		Title: "Session " + m.Subject, Subtitle: m.Date.Format("2 January 2006, 15:04 MST"), Simulated: m.Origin == sessiondir.Simulated,
+		Title: "Session " + m.Subject, Subtitle: m.Date.Format(dateLayout), Simulated: m.Origin == sessiondir.Simulated,
 		Verdict: level, Meaning: sessionMeanings[level], Findings: s.Findings.WorstFirst(),
 	}
 	if m.Rig != "" {
@@ -51,12 +54,13 @@ func (s Session) Write(path string) error {
 			take.Figures = append([]figure{r.errorMap()}, take.Figures...)
 		}
 	}
-	p.Sections = append(p.Sections, take, s.provenance())
+	p.Sections = append(p.Sections, take, s.room(), s.provenance())
 	return p.write(path)
 }
 
 func (s Session) take() section {
-	m, part := &s.Folder.Manifest, section{Title: "The take", Header: []string{"Disturbance at (s)", "Azimuth (°)", "Length (ms)", "Against the signal (dB)"}}
+	m, part := &s.Folder.Manifest, section{Title: "The take"}
+	part.Header = []string{"Disturbance at (s)", "Azimuth (°)", "Length (ms)", "Against the signal (dB)"}
 	part.fact("Recording", "%.1f s at %g Hz, %s", float64(m.Frames)/m.SampleRate, m.SampleRate, m.State)
 	part.fact("Broken off by", "%s", m.Cause)
 	if e := m.Exposure; e != nil {
@@ -67,25 +71,59 @@ func (s Session) take() section {
 		if a := r.Accuracy; a != nil {
 			part.fact("Estimated error", "%.0f dB NMSE; %.2f dB in auditory bands, of which 1 dB is audible", a.NMSE, a.ERB)
 		}
-		if disturbances = r.Disturbances; disturbances == nil && !finding.Disturbance.In(s.Findings) {
+		disturbances = r.Disturbances
+		if disturbances == nil && !finding.Disturbance.In(s.Findings) {
 			part.fact("Disturbances", "none found")
 		}
 	}
 	for _, d := range disturbances {
-		part.Rows = append(part.Rows, row{Cells: []string{fmt.Sprintf("%.2f", d.Time), fmt.Sprintf("%.0f", d.Azimuth), fmt.Sprintf("%.0f", 1000*d.Duration), fmt.Sprintf("%+.0f", d.Level)}})
+		part.Rows = append(part.Rows, row{Cells: []string{
+			fmt.Sprintf("%.2f", d.Time), fmt.Sprintf("%.0f", d.Azimuth), fmt.Sprintf("%.0f", 1000*d.Duration), fmt.Sprintf("%+.0f", d.Level),
+		}})
 	}
 	if course, err := angles.Fit(s.Folder, 1); err == nil { // a take without a table has none
-		part.Figures = append(part.Figures, speedFigure(course, disturbances))
+		for i, pass := range course.Passes {
+			first, end := float64(pass.First), float64(pass.End)
+			part.fact(passName(i), "%.0f° in %.1f s", math.Abs(course.Angle(end)-course.Angle(first)), (end-first)/m.SampleRate)
+		}
+		if len(course.Passes) == 1 {
+			part.fact(passName(1), "not recorded, so nothing shows whether the person kept still")
+		}
+		part.Figures = append(part.Figures, speedFigure(course, m, disturbances))
 	}
 	return part
 }
 
-func speedFigure(course *angles.Course, disturbances []identify.Disturbance) figure {
+func passName(i int) string {
+	if i < 2 {
+		return [...]string{"Way there", "Way back"}[i]
+	}
+	return fmt.Sprint("Pass ", i+1)
+}
+
+// room is empty for a session without references.
+func (s Session) room() section {
+	m, output := &s.Folder.Manifest, rig.DefaultOutput()
+	pairs, err := references.Load(s.Folder)
+	if err != nil || m.Taps == 0 {
+		return section{}
+	}
+	if p, err := s.Folder.Profile(); err == nil && p != nil {
+		output = p.Output
+	}
+	return newRoom(pairs, finish.DivisionOptions(output, m.SampleRate, m.Taps)).section(m.Method != method.Sweeps)
+}
+
+func speedFigure(course *angles.Course, m *sessiondir.Manifest, disturbances []identify.Disturbance) figure {
 	const steps, reach = 600, 0.05 // s
 	first, last := course.Track.Span()
+	if len(course.Passes) > 1 {
+		last = float64(m.Frames) / m.SampleRate
+	}
 	speed := func(t float64) plotter.XY {
 		from, to := max(first, t-reach), min(last, t+reach)
-		return plotter.XY{X: t, Y: math.Abs(course.Track.At(to)-course.Track.At(from)) / math.Max(to-from, 1e-9)}
+		turned := course.Angle(to*m.SampleRate) - course.Angle(from*m.SampleRate)
+		return plotter.XY{X: t, Y: math.Abs(turned) / math.Max(to-from, 1e-9)}
 	}
 	var speeds, marks plotter.XYs
 	for i := range steps + 1 {
@@ -109,7 +147,7 @@ func (s Session) provenance() section {
 	part.fact("Simulated head", "%s", m.Head)
 	part.fact("Method", "%s; loudspeakers: %d; taps: %d; latency: %d samples", m.Method, len(m.Loudspeakers), m.Taps, m.Latency)
 	if c, err := references.Calibration(s.Folder); err == nil && c != nil {
-		part.fact("Calibration", "%s, fingerprint %s", c.Date.Format("2 January 2006, 15:04 MST"), c.Fingerprint)
+		part.fact("Calibration", "%s, fingerprint %s", c.Date.Format(dateLayout), c.Fingerprint)
 	}
 	if r := s.Identification; r != nil && r.Order > 0 {
 		part.fact("Identification", "%s, order %d", r.Method, r.Order)

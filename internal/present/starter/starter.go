@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"hrtfrig/identify"
+	"hrtfrig/internal/device/tables"
 	"hrtfrig/rig"
 	"hrtfrig/rigs"
 )
@@ -38,21 +38,26 @@ func (c Choice) Profile(file string) ([]byte, error) {
 		text = regexp.MustCompile(`(?m)^loudspeakers:.*\n( .*\n)+`).ReplaceAllLiteralString(text, arc(c.Elevations))
 	}
 	for _, setting := range [][2]string{{"port|address", c.Port}, {"device", c.Device}, {"distance", c.Distance}} {
-		if text, err = set(text, setting[0], setting[1]); err != nil {
+		text, err = set(text, setting[0], setting[1])
+		if err != nil {
 			return nil, fmt.Errorf("the table %s %w", c.Table, err)
 		}
 	}
+	text = chosen(text, "taps")
 	p, err := rig.Parse([]byte(text), file)
 	if err != nil {
 		return nil, err
 	}
-	// A larger arc needs a slower turn.
-	const quietRoom = 90 // dB peak SNR
-	shortest := identify.ShortestTurn(identify.Conditions{SampleRate: p.Rate(), Loudspeakers: len(p.Loudspeakers), Taps: p.Excitation.Taps, PeakSNR: quietRoom})
-	if shortest > p.Table.Revolution.Seconds() {
-		text, err = set(text, "revolution", fmt.Sprintf("%gs", math.Ceil(1.25*shortest)))
+	if !tables.Capabilities(p).FixedSpeed {
+		text = chosen(text, "revolution")
 	}
-	return []byte(text), err
+	return []byte(text), nil
+}
+
+// chosen leaves a key to the calibration.
+func chosen(text, key string) string {
+	line := fmt.Sprintf("  %-20s # chosen from the calibration; 'hrtfrig plan' shows the figure", key+": auto")
+	return regexp.MustCompile(`(?m)^  `+key+`: .*$`).ReplaceAllLiteralString(text, line)
 }
 
 var plain = regexp.MustCompile(`^[A-Za-z0-9/][A-Za-z0-9/._-]*$`)
