@@ -3,7 +3,6 @@ package rig
 import (
 	"fmt"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -29,7 +28,7 @@ func fieldsOf(section reflect.Type) []field {
 	var fields []field
 	for f := range section.Fields() {
 		if key := f.Tag.Get("key"); key != "" {
-			words := slices.Collect(strings.FieldsSeq(f.Tag.Get("oneof")))
+			words := wordsOf(f.Tag.Get("oneof"))
 			fields = append(fields, field{
 				StructField: f, key: key, fallback: f.Tag.Get("default"), words: words,
 				required: f.Tag.Get("required") == "true", auto: f.Tag.Get("auto") == "true",

@@ -10,12 +10,13 @@ import (
 	"strings"
 
 	"hrtfrig/internal/device/tables"
+	"hrtfrig/internal/device/tables/catalog"
 	"hrtfrig/rig"
 	"hrtfrig/rigs"
 )
 
 // Tables are those that have an example.
-var Tables = []string{"simulated", "grbl", "outline", "lt360", "tic", "zaber", "free-running"}
+var Tables = catalog.Names()
 
 // Choice is what differs from the example. What is empty stays as it is there.
 type Choice struct {
