@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -20,11 +22,14 @@ func measuredSOFA(t *testing.T, flags ...string) string {
 	return filepath.Join(out, "hrir.sofa")
 }
 
-func TestLibmysofaReadsWhatWeWrite(t *testing.T) {
+func TestLibmysofaAndSofarReadWhatWeWrite(t *testing.T) {
 	t.Parallel()
-	finished, shaped := measuredSOFA(t, "--subject", "Zoë <&>", "--note", strings.Repeat("é", 900)), filepath.Join(t.TempDir(), "shaped.sofa")
-	expect(t, exitGood, "marked", "export", finished, "--points", "110", "--unmeasured", "mark", "--minimum-phase", "--sample-rate", "96kHz", "--out", shaped)
+	finished := measuredSOFA(t, "--subject", "Zoë <&>", "--note", strings.Repeat("é", 900))
+	shaped := filepath.Join(t.TempDir(), "shaped.sofa")
+	expect(t, exitGood, "marked", "export", finished,
+		"--points", "110", "--unmeasured", "mark", "--minimum-phase", "--sample-rate", "96kHz", "--out", shaped)
 	for _, file := range []string{finished, shaped} {
+		expectSofarTakes(t, file)
 		var theirs struct {
 			Variables map[string]struct{ Values []float64 }
 		}
@@ -44,9 +49,34 @@ func TestLibmysofaReadsWhatWeWrite(t *testing.T) {
 	}
 }
 
+// expectSofarTakes has sofar verify and rewrite a file. Debian does not package it, so where python3
+// lacks it, only its rule that units are in lower case is checked.
+func expectSofarTakes(t *testing.T, file string) {
+	units := regexp.MustCompile(`:Units = "(.*)"`).FindAllStringSubmatch(string(tool(t, "ncdump", "-h", file)), -1)
+	for _, unit := range units {
+		if unit[1] != strings.ToLower(unit[1]) {
+			t.Errorf("the unit %q is not in lower case", unit[1])
+		}
+	}
+	if len(units) < 6 {
+		t.Errorf("only %d units were found", len(units))
+	}
+	if exec.Command("python3", "-c", "import sofar").Run() != nil {
+		t.Log("python3 has no sofar")
+		return
+	}
+	const script = "import sys, sofar; s = sofar.read_sofa(sys.argv[1]); s.verify(); sofar.write_sofa(sys.argv[2], s)"
+	again := filepath.Join(t.TempDir(), "again.sofa")
+	tool(t, "python3", "-c", script, file, again)
+	if s := scores(t, again, file); s.NMSE > -200 {
+		t.Errorf("after sofar: %v", s)
+	}
+}
+
 func TestASourceOnTheLeftIsEarlierAndLouderThereInSofalizerAndInRender(t *testing.T) {
 	t.Parallel()
-	file, click, theirs, ours := measuredSOFA(t), filepath.Join(t.TempDir(), "click.wav"), filepath.Join(t.TempDir(), "theirs.wav"), filepath.Join(t.TempDir(), "ours.wav")
+	file, scratch := measuredSOFA(t), t.TempDir()
+	click, theirs, ours := filepath.Join(scratch, "click.wav"), filepath.Join(scratch, "theirs.wav"), filepath.Join(scratch, "ours.wav")
 	sound := make([]float32, 8192)
 	sound[1000] = 0.1
 	if err := wavfile.Write(click, [][]float32{sound}, 48000); err != nil {

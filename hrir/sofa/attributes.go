@@ -11,13 +11,38 @@ import (
 	"unicode/utf8"
 )
 
-const convention = "SimpleFreeFieldHRIR"
+// The conventions that are read.
+const (
+	responsesConvention  = "SimpleFreeFieldHRIR"
+	spectraConvention    = "SimpleFreeFieldHRTF"
+	headphonesConvention = "SimpleHeadphoneIR"
+)
+
+// conventionOf is spelt as the standard has it, if it is one of those.
+func conventionOf(attributes map[string]string) string {
+	name := strings.TrimSpace(attributes["SOFAConventions"])
+	for _, known := range []string{responsesConvention, spectraConvention, headphonesConvention} {
+		if strings.EqualFold(name, known) {
+			return known
+		}
+	}
+	return name
+}
+
+func isHeadphones(attributes map[string]string) bool {
+	return conventionOf(attributes) == headphonesConvention
+}
+
+// isOurs reports whether hrtfrig wrote the file, even if another tool has saved it since.
+func isOurs(attributes map[string]string) bool {
+	return attributes["APIName"] == "hrtfrig" || attributes["ApplicationName"] == "hrtfrig"
+}
 
 // formatAttributes describe the file rather than the set: Write fixes them and Read drops them.
 var formatAttributes = map[string]string{
 	"Conventions":            "SOFA",
 	"Version":                "1.0",
-	"SOFAConventions":        convention,
+	"SOFAConventions":        responsesConvention,
 	"SOFAConventionsVersion": "1.0",
 	"APIName":                "hrtfrig",
 	"APIVersion":             "1.0",
@@ -63,6 +88,12 @@ func storedAttributes(given map[string]string) (map[string]string, error) {
 	}
 	maps.Copy(all, formatAttributes)
 	all["DateModified"] = now
+	if isHeadphones(given) {
+		all["SOFAConventions"] = headphonesConvention
+		for _, mandatory := range []string{"ReceiverDescription", "EmitterDescription"} {
+			all[mandatory] = cmp.Or(all[mandatory], "not stated")
+		}
+	}
 
 	limit := textLimit(all)
 	stored := map[string]string{}

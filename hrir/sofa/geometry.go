@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -62,9 +63,11 @@ type points struct {
 }
 
 func readPoints(d *dataset, name string, n int, fallback coordinates) (p points, err error) {
-	if p.table, err = readTable(d, name, n, 3); err == nil {
-		p.coordinates, err = coordinatesOf(d, name, fallback)
+	p.table, err = readTable(d, name, n, 3)
+	if err != nil {
+		return p, err
 	}
+	p.coordinates, err = coordinatesOf(d, name, fallback)
 	return p, err
 }
 
@@ -73,6 +76,31 @@ func (p points) at(i int, absent r3.Vec) r3.Vec {
 		return absent
 	}
 	return p.point(p.row(i))
+}
+
+// orientation is the listener's forward and leftward axis in one measurement. ListenerUp shares the
+// type of ListenerView, but converters change one and leave the other at its default. So either
+// default means what it does in its own coordinates, where the stated ones would make nonsense of it.
+func orientation(view, up points, i int) (x, y r3.Vec, err error) {
+	x, z := view.at(i, ahead), up.at(i, upwards)
+	if view.values != nil && view.spherical && slices.Equal(view.row(i), []float64{1, 0, 0}) {
+		x = ahead // as angles it has no length
+	}
+	if up.values != nil {
+		row := up.row(i)
+		// A listener who looks straight down does have the top of the head at the angles 0 0.
+		lookingDown := up.spherical && r3.Unit(x).Z < -0.999
+		if row[0] == 0 && (row[1] == 0 && !lookingDown || row[1] == 90) && row[2] > 0 {
+			z = upwards
+		}
+	}
+	x = r3.Unit(x)
+	y = r3.Cross(r3.Unit(z), x)
+	if !(r3.Norm(y) > 1e-6) {
+		return x, y, fmt.Errorf("ListenerView and ListenerUp are parallel or empty in measurement %d, so they give no orientation; "+
+			"correct them, in the coordinates that ListenerView's Type names", i+1)
+	}
+	return x, r3.Unit(y), nil
 }
 
 func readDirections(d *dataset, set *hrir.Set) error {
@@ -89,14 +117,11 @@ func readDirections(d *dataset, set *hrir.Set) error {
 	}
 	set.Directions = make([]hrir.Direction, n)
 	for i := range n {
-		origin, x, z := listener.at(i, r3.Vec{}), r3.Unit(view.at(i, ahead)), up.at(i, upwards)
-		y := r3.Cross(z, x)
-		if !(r3.Norm(y) > 1e-6) { // as when ListenerUp is left Cartesian beside a spherical view
-			if y = r3.Cross(upwards, x); !(r3.Norm(y) > 1e-6) {
-				return fmt.Errorf("ListenerView and ListenerUp give no orientation for measurement %d", i+1)
-			}
+		x, y, err := orientation(view, up, i)
+		if err != nil {
+			return err
 		}
-		y = r3.Unit(y)
+		origin := listener.at(i, r3.Vec{})
 		if row := sources.row(i); sources.spherical && origin == (r3.Vec{}) && x == ahead && y == (r3.Vec{Y: 1}) {
 			// The usual case keeps its angles to the last bit.
 			set.Directions[i] = hrir.Direction{Azimuth: row[0] * sources.degrees, Elevation: row[1] * sources.degrees, Distance: row[2]}.Folded()

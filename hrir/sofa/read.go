@@ -24,8 +24,10 @@ const (
 	fillValue = 9.9e36
 )
 
-// Read loads a SimpleFreeFieldHRIR file of any version. Directions come back as the listener sees
-// them, in degrees within their ranges, and the left ear comes first.
+// Read loads a file of any version of SimpleFreeFieldHRIR, SimpleFreeFieldHRTF or SimpleHeadphoneIR.
+// Directions come back as the listener sees them, in degrees within their ranges, and the left ear
+// comes first. Spectra come back as impulse responses. Headphones have a pair for each seating and
+// no directions, and only they keep the attribute SOFAConventions.
 func Read(path string) (set *hrir.Set, err error) {
 	if err = checkReadable(path); err == nil {
 		err = withDataset(path, false, func(d *dataset) (err error) {
@@ -61,8 +63,21 @@ func read(d *dataset) (*hrir.Set, error) {
 	if err := checkConvention(attributes); err != nil {
 		return nil, err
 	}
+	var steps []func(*dataset, *hrir.Set) error
+	switch conventionOf(attributes) {
+	case spectraConvention:
+		steps = append(steps, readSpectra, readDirections)
+	case headphonesConvention:
+		steps = append(steps, readResponses, readRate, readDelays, markHeadphones)
+	default:
+		steps = append(steps, readResponses, readRate, readDirections, readDelays)
+	}
+	// In another program's file the same names may mean anything.
+	if isOurs(attributes) {
+		steps = append(steps, readExtras)
+	}
 	set := &hrir.Set{Attributes: setAttributes(attributes)}
-	for _, step := range []func(*dataset, *hrir.Set) error{readResponses, readRate, readDirections, readDelays, readExtras} {
+	for _, step := range steps {
 		if err := step(d, set); err != nil {
 			return nil, err
 		}
@@ -74,11 +89,13 @@ func read(d *dataset) (*hrir.Set, error) {
 }
 
 func checkConvention(attributes map[string]string) error {
-	switch name := strings.TrimSpace(attributes["SOFAConventions"]); {
-	case name == "":
+	switch name := conventionOf(attributes); name {
+	case responsesConvention, spectraConvention, headphonesConvention:
+	case "":
 		return errors.New("not a SOFA file: it has no attribute SOFAConventions")
-	case !strings.EqualFold(name, convention):
-		return fmt.Errorf("its convention is %q; convert it to %s, the only one that is read", name, convention)
+	default:
+		return fmt.Errorf("its convention is %q; convert it to %s, %s or %s, which are read",
+			name, responsesConvention, spectraConvention, headphonesConvention)
 	}
 	major, _, _ := strings.Cut(attributes["Version"], ".")
 	if version, err := strconv.Atoi(major); err == nil && version > newestVersion {
@@ -87,30 +104,42 @@ func checkConvention(attributes map[string]string) error {
 	return nil
 }
 
-func readResponses(d *dataset, set *hrir.Set) error {
-	v, found := d.variable("Data.IR")
+func markHeadphones(_ *dataset, set *hrir.Set) error {
+	set.Directions = make([]hrir.Direction, len(set.Responses))
+	set.Attributes["SOFAConventions"] = headphonesConvention
+	return nil
+}
+
+func readResponses(d *dataset, set *hrir.Set) (err error) {
+	set.Responses, err = readPairs(d, "Data.IR")
+	return err
+}
+
+// readPairs reads a variable shaped (M, 2, N).
+func readPairs(d *dataset, name string) ([]hrir.Pair, error) {
+	v, found := d.variable(name)
 	switch {
 	case !found:
-		return errors.New("the variable Data.IR is missing")
+		return nil, fmt.Errorf("the variable %s is missing", name)
 	case len(v.shape) != 3 || v.shape[1] != 2:
-		return fmt.Errorf("the shape of Data.IR is %v; expected measurements × 2 ears × taps", v.shape)
+		return nil, fmt.Errorf("the shape of %s is %v; expected measurements × 2 ears × taps", name, v.shape)
 	case v.size() == 0:
-		return errors.New("it holds no responses")
+		return nil, errors.New("it holds no responses")
 	case v.shape[0] > maxDirections || v.shape[2] > maxTaps || v.size() > maxReadSamples:
-		return fmt.Errorf("%d directions of %d taps exceed the limits of %d directions, %d taps and 1 GiB in all",
+		return nil, fmt.Errorf("%d directions of %d taps exceed the limits of %d directions, %d taps and 1 GiB in all",
 			v.shape[0], v.shape[2], maxDirections, maxTaps)
 	}
 	samples, taps := d.values(v), int(v.shape[2])
 	if i := slices.IndexFunc(samples, isFill); i >= 0 {
-		return fmt.Errorf("measurement %d of Data.IR was never written", i/(2*taps)+1)
+		return nil, fmt.Errorf("measurement %d of %s was never written", i/(2*taps)+1, name)
 	}
-	set.Responses = make([]hrir.Pair, v.shape[0])
-	for i := range set.Responses {
+	pairs := make([]hrir.Pair, v.shape[0])
+	for i := range pairs {
 		for ear := range 2 {
-			set.Responses[i][ear], samples = samples[:taps:taps], samples[taps:]
+			pairs[i][ear], samples = samples[:taps:taps], samples[taps:]
 		}
 	}
-	return nil
+	return pairs, nil
 }
 
 func isFill(v float64) bool { return v > fillValue && !math.IsInf(v, 0) }

@@ -1,10 +1,8 @@
 package sofa
 
 import (
-	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -27,7 +25,8 @@ func TestWhatIsWrittenIsRead(t *testing.T) {
 		for i := range n {
 			set.Directions[i] = hrir.Direction{Azimuth: number.Draw(t, "azimuth"), Elevation: -number.Draw(t, "elevation"), Distance: 2}
 			set.Responses[i][i%2][0] = number.Draw(t, "tap")
-			set.Delays, set.Errors, set.Unmeasured = append(set.Delays, [2]float64{1, float64(i) + 0.5}), append(set.Errors, -30), append(set.Unmeasured, i == 0)
+			set.Delays = append(set.Delays, [2]float64{1, float64(i) + 0.5})
+			set.Errors, set.Unmeasured = append(set.Errors, -30), append(set.Unmeasured, i == 0)
 		}
 		if err := Write(path, set); err != nil {
 			t.Fatal(err)
@@ -36,7 +35,8 @@ func TestWhatIsWrittenIsRead(t *testing.T) {
 		if err != nil || got.Attributes["Comment"] != set.Attributes["Comment"] {
 			t.Fatal(err)
 		}
-		if got.Attributes = set.Attributes; !reflect.DeepEqual(got, set) {
+		got.Attributes = set.Attributes
+		if !reflect.DeepEqual(got, set) {
 			t.Fatalf("got %+v, want %+v", got, set)
 		}
 	})
@@ -60,31 +60,22 @@ func TestPublishedHeadsOpenWithTheLeftEarOnTheLeft(t *testing.T) {
 			}
 		}
 		left, right := set.Responses[nearest][0], set.Responses[nearest][1]
-		if itd := (dsp.HalfPeakOnset(right) - dsp.HalfPeakOnset(left)) / set.SampleRate; itd < 0.5e-3 || itd > 0.95e-3 || dsp.Energy(left) < 5*dsp.Energy(right) {
+		itd := (dsp.HalfPeakOnset(right) - dsp.HalfPeakOnset(left)) / set.SampleRate
+		if itd < 0.5e-3 || itd > 0.95e-3 || dsp.Energy(left) < 5*dsp.Energy(right) {
 			t.Errorf("%s: the ITD is %.0f µs", file, 1e6*itd)
 		}
 	}
 }
 
-// generated is a file that netCDF's own tool makes.
 func generated(t *testing.T, convention, dimensions string) string {
-	if _, err := exec.LookPath("ncgen"); err != nil {
-		t.Skip(err)
-	}
-	path, data := filepath.Join(t.TempDir(), "made.sofa"), `Data.IR = 1, 2, 3, 4, 5, 6, 7, 8; SourcePosition = 0, 2, 0, 1, 0, 1;`
+	data := `Data.IR = 1, 2, 3, 4, 5, 6, 7, 8; SourcePosition = 0, 2, 0, 1, 0, 1;`
 	if strings.Contains(dimensions, "000") {
 		data = ""
 	}
-	cmd := exec.Command("ncgen", "-4", "-o", path)
-	cmd.Stdin = strings.NewReader(fmt.Sprintf(`netcdf made { dimensions: I = 1; C = 3; R = 2; %s
-variables: float Data.IR(M, R, N); Data.IR:_ChunkSizes = 1, 2, 2; double Data.SamplingRate(I); double Data.Delay(I, R);
-double SourcePosition(M, C); SourcePosition:Type = "cartesian"; SourcePosition:Units = "metre";
-:Conventions = "SOFA"; :Version = "0.6"; :SOFAConventions = "%s"; :DataType = "FIR";
-data: Data.SamplingRate = 32000; Data.Delay = 3, 4; %s }`, dimensions, convention, data))
-	if said, err := cmd.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, said)
-	}
-	return path
+	return foreign(t, convention, dimensions,
+		`float Data.IR(M, R, N); Data.IR:_ChunkSizes = 1, 2, 2; double Data.SamplingRate(I); double Data.Delay(I, R);
+		double SourcePosition(M, C); SourcePosition:Type = "cartesian"; SourcePosition:Units = "metre";`,
+		"Data.SamplingRate = 32000; Data.Delay = 3, 4; "+data)
 }
 
 func TestCartesianPositionsAndSinglePrecision(t *testing.T) {

@@ -1,6 +1,6 @@
-// Package sofa reads and writes sets of responses as SOFA files (AES69) of the convention
-// SimpleFreeFieldHRIR, through libnetcdf. What it writes stays within the limits of libmysofa,
-// on which most renderers rely. Its functions may be called from several goroutines.
+// Package sofa reads and writes sets of responses as SOFA files (AES69), through libnetcdf. What it
+// writes stays within the limits of libmysofa, on which most renderers rely. Its functions may be
+// called from several goroutines.
 package sofa
 
 import (
@@ -30,6 +30,7 @@ const (
 )
 
 // Write stores a set at path, replacing what is there only once the new file is complete.
+// The convention is SimpleFreeFieldHRIR, unless the set was read from a file of headphones.
 // Mandatory attributes that the set lacks get the convention's defaults.
 func Write(path string, set *hrir.Set) error {
 	return atomicfile.Produce(path, func(temporary string) error {
@@ -70,10 +71,15 @@ func write(d *dataset, set *hrir.Set, attributes map[string]string) {
 	for _, name := range writingOrder(attributes) {
 		d.putText(global, name, attributes[name])
 	}
-	for i, length := range []int{1, 3, 2, 1, set.Taps(), len(set.Directions)} {
+	ears := []float64{0, earOffset, 0, 0, -earOffset, 0}
+	emitters := []float64{0, 0, 0}
+	if isHeadphones(attributes) {
+		emitters = ears
+	}
+	for i, length := range []int{1, 3, 2, len(emitters) / 3, set.Taps(), len(set.Directions)} {
 		d.defineDimension("ICRENM"[i:i+1], length)
 	}
-	fields := fieldsOf(set)
+	fields := fieldsOf(set, ears, emitters)
 	variables := make([]variable, len(fields))
 	for i, f := range fields {
 		variables[i] = d.defineVariable(f.name, f.dimensions)
@@ -104,7 +110,7 @@ func write(d *dataset, set *hrir.Set, attributes map[string]string) {
 	}
 }
 
-func fieldsOf(set *hrir.Set) []field {
+func fieldsOf(set *hrir.Set, ears, emitters []float64) []field {
 	var positions []float64
 	for _, d := range set.Directions {
 		positions = append(positions, d.Azimuth, d.Elevation, d.Distance)
@@ -118,16 +124,16 @@ func fieldsOf(set *hrir.Set) []field {
 	}
 	fields := []field{
 		{"ListenerPosition", "IC", "cartesian", "metre", []float64{0, 0, 0}},
-		{"ReceiverPosition", "RCI", "cartesian", "metre", []float64{0, earOffset, 0, 0, -earOffset, 0}},
+		{"ReceiverPosition", "RCI", "cartesian", "metre", ears},
 		{"SourcePosition", "MC", "spherical", "degree, degree, metre", positions},
-		{"EmitterPosition", "ECI", "cartesian", "metre", []float64{0, 0, 0}},
+		{"EmitterPosition", "ECI", "cartesian", "metre", emitters},
 		{"ListenerUp", "IC", "", "", []float64{0, 0, 1}},
 		{"ListenerView", "IC", "cartesian", "metre", []float64{1, 0, 0}},
 		{"Data.SamplingRate", "I", "", "hertz", []float64{set.SampleRate}},
 		delays,
 	}
 	if set.Errors != nil {
-		fields = append(fields, field{errorVariable, "M", "", "dB", set.Errors})
+		fields = append(fields, field{errorVariable, "M", "", "decibel", set.Errors})
 	}
 	if set.Loudspeakers != nil {
 		numbers := make([]float64, len(set.Loudspeakers))
