@@ -5,9 +5,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 LDFLAGS := -X hrtfrig/internal/version.release=$(VERSION)
 HRTFRIG := bin/hrtfrig
 
-# The PortAudio binding casts a number to a pointer, which the race detector's checkptr forbids.
-RACE := -race -gcflags='github.com/gordonklaus/portaudio=-d=checkptr=0'
-CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/sessiondir ./internal/device/tables ./internal/device/tracker ./internal/present/console
+CONCURRENT := ./capture ./playback ./session ./turntable/... ./internal/sessiondir ./internal/guard ./internal/device/... ./internal/present/console
 
 .PHONY: build demo test acceptance bench reproduce dist lint promises build-packages test-packages
 
@@ -19,7 +17,7 @@ demo: build
 
 test: test-packages
 	go test ./...
-	go test $(RACE) -short $(CONCURRENT)
+	go test -race -short $(CONCURRENT)
 
 # The proofs at full size, which take too long for every change.
 acceptance: test-packages

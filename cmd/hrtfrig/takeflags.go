@@ -15,12 +15,13 @@ import (
 
 // takeFlags choose a profile, and change what may differ from take to take.
 type takeFlags struct {
-	cmd                *cobra.Command
-	file, method       string
-	revolution, level  string
-	simulate           bool
-	head, peakSNR, thd string
-	seed               int
+	cmd               *cobra.Command
+	file, method      string
+	revolution, level string
+	simulate          bool
+	head, room        string
+	peakSNR, thd      string
+	seed              int
 }
 
 // addRigFlags registers only those that choose the rig.
@@ -31,6 +32,7 @@ func addRigFlags(cmd *cobra.Command) *takeFlags {
 	f.BoolVar(&t.simulate, "simulate", false, "swap the profile's devices for simulated ones")
 	f.StringVar(&t.peakSNR, "peak-snr", "", "simulation: the room's peak SNR, such as 60dB")
 	f.StringVar(&t.thd, "thd", "", "simulation: the loudspeakers' distortion, such as 3%")
+	f.StringVar(&t.room, "room", "", "simulation: chamber, booth, office, none, or a WAV file of a room's responses")
 	f.IntVar(&t.seed, "seed", 0, "simulation: the seed of everything random")
 	_ = cmd.MarkFlagFilename("rig", "yaml", "yml") // fails only for an unknown flag
 	return t
@@ -68,7 +70,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range []string{"head", "peak-snr", "thd", "seed", "realtime"} {
+	for _, name := range []string{"head", "room", "peak-snr", "thd", "seed", "realtime"} {
 		if given(name) && !t.simulate && !p.Simulated() {
 			return nil, usageError{fmt.Errorf("--%s is for a simulation, and %s is a real rig; add --simulate", name, t.file)}
 		}
@@ -87,6 +89,11 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 			return err
 		}},
 		{"seed", func() error { p.Simulation.Seed = t.seed; return nil }},
+		{"room", func() error {
+			path, err := filepath.Abs(t.room) // a name without an extension stays a built-in room
+			p.Simulation.Room = rig.Path(path)
+			return err
+		}},
 		{"head", func() error {
 			path, err := filepath.Abs(t.head)
 			p.Simulation.Head = rig.Path(path)
