@@ -15,6 +15,10 @@ const (
 	erbCorner = 1000 / 4.37
 )
 
+func bandCentre(b int) float64 {
+	return (lowestBand+erbCorner)*math.Pow((highestBand+erbCorner)/(lowestBand+erbCorner), float64(b)/(bandCount-1)) - erbCorner
+}
+
 func erbWidth(centre float64) float64 { return 24.7 * (1 + centre/erbCorner) }
 
 // band is one auditory filter as it applies to the bins of a spectrum.
@@ -36,7 +40,7 @@ func auditoryBands(rate float64, n int) []band {
 	lags := make([]float64, n)
 	var bands []band
 	for b := range bandCount {
-		centre := (lowestBand+erbCorner)*math.Pow((highestBand+erbCorner)/(lowestBand+erbCorner), float64(b)/(bandCount-1)) - erbCorner
+		centre := bandCentre(b)
 		if centre >= rate/2 {
 			break
 		}

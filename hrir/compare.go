@@ -1,6 +1,7 @@
 package hrir
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -57,6 +58,8 @@ type Scores struct {
 	// SampleRate is the lower of the two, at which the sets were compared.
 	SampleRate float64 `json:"sample_rate_hz"`
 	Directions Pairing `json:"directions"`
+	// Unseen describes a gross difference of a kind to which ILD, ITD and ERB are blind; empty for none.
+	Unseen string `json:"unseen,omitempty"`
 }
 
 // Inaudible reports whether ILD, ITD and ERB are all within their thresholds.
@@ -70,6 +73,7 @@ func (s Scores) String() string {
 
 // Compare scores got against want. The sets may differ in grid, sample rate and length, and are
 // not changed. Where their directions differ, the denser is interpolated within its coverage.
+// Sets of several distances are compared at those that both hold.
 func Compare(got, want *Set, options CompareOptions) (Scores, error) {
 	if err := got.Validate(); err != nil {
 		return Scores{}, fmt.Errorf("the set to be scored: %w", err)
@@ -77,13 +81,13 @@ func Compare(got, want *Set, options CompareOptions) (Scores, error) {
 	if err := want.Validate(); err != nil {
 		return Scores{}, fmt.Errorf("the set to score against: %w", err)
 	}
-	got, want, pairing, err := paired(got, want, options.MatchingOnly)
+	got, want, pairing, err := pairedByShell(got, want, options.MatchingOnly)
 	if err != nil {
 		return Scores{}, err
 	}
 	rate := min(got.SampleRate, want.SampleRate)
 	c := newComparison(got.resampled(rate), want.resampled(rate))
-	scores := Scores{SampleRate: rate, Directions: pairing}
+	scores := Scores{SampleRate: rate, Directions: pairing, Unseen: unseenTreble(got.SampleRate, want.SampleRate)}
 	var delay float64
 	if delay, scores.Inverted = c.commonDelay(); !options.KeepDelay {
 		scores.Delay = delay
@@ -125,6 +129,7 @@ func (c *comparison) alignedLag(i, ear int, delay float64) float64 {
 type directionErrors struct {
 	ild, itd, erb, spectral            float64
 	gotEnergy, wantEnergy, errorEnergy float64
+	fineErrors
 }
 
 func (c *comparison) score(scores *Scores) error {
@@ -136,13 +141,7 @@ func (c *comparison) score(scores *Scores) error {
 			all[i] = s.direction(i)
 		}
 	})
-	column := func(value func(directionErrors) float64) []float64 {
-		values := make([]float64, len(all))
-		for i, e := range all {
-			values[i] = value(e)
-		}
-		return values
-	}
+	column := func(value func(directionErrors) float64) []float64 { return columnOf(all, value) }
 	wantEnergy := floats.Sum(column(func(e directionErrors) float64 { return e.wantEnergy }))
 	gotEnergy := floats.Sum(column(func(e directionErrors) float64 { return e.gotEnergy }))
 	if wantEnergy == 0 {
@@ -158,6 +157,7 @@ func (c *comparison) score(scores *Scores) error {
 	scores.DirectionNMSE = spreadOf(column(func(e directionErrors) float64 { return ratioDB(e.errorEnergy, e.wantEnergy) }))
 	scores.NMSE = ratioDB(floats.Sum(column(func(e directionErrors) float64 { return e.errorEnergy })), wantEnergy)
 	scores.Level = ratioDB(gotEnergy, wantEnergy)
+	scores.Unseen = cmp.Or(scores.Unseen, c.unseen(all, bands))
 	return nil
 }
 
@@ -167,29 +167,36 @@ type scorer struct {
 	*transform
 	bands               []band
 	delay               float64
-	gotBins, wantBins   []complex128
+	gotBins, wantBins   [2][]complex128
+	cross               []complex128
 	gotPower, wantPower []float64
 }
 
 func (s *scorer) direction(i int) (e directionErrors) {
+	for ear := range 2 {
+		s.gotBins[ear] = s.spectrum(s.gotBins[ear], s.got.Responses[i][ear], s.alignedLag(i, ear, s.delay))
+		s.wantBins[ear] = s.spectrum(s.wantBins[ear], s.want.Responses[i][ear], 0)
+	}
+	e.fineErrors = s.fine(i, s.gotBins, s.wantBins)
 	for ear, sign := range [2]float64{1, -1} {
 		got, want := s.got.Responses[i][ear], s.want.Responses[i][ear]
 		gotEnergy, wantEnergy := dsp.Energy(got), dsp.Energy(want)
 		e.gotEnergy += gotEnergy
 		e.wantEnergy += wantEnergy
 		e.ild += sign * ratioDB(gotEnergy, wantEnergy)
-		e.itd += sign * (dsp.HalfPeakOnset(got) - dsp.HalfPeakOnset(want) + s.lag(i, ear))
+		onset := dsp.HalfPeakOnset(want)
+		e.itd += sign * (dsp.HalfPeakOnset(got) - onset + s.lag(i, ear))
+		e.trueITD += sign * (onset + s.want.delay(i, ear))
 
-		s.gotBins = s.spectrum(s.gotBins, got, s.alignedLag(i, ear, s.delay))
-		s.wantBins = s.spectrum(s.wantBins, want, 0)
 		s.gotPower, s.wantPower = s.gotPower[:0], s.wantPower[:0]
-		for k, w := range s.wantBins {
-			s.gotPower, s.wantPower = append(s.gotPower, dsp.BinPower(s.gotBins[k])), append(s.wantPower, dsp.BinPower(w))
-			s.gotBins[k] -= w
+		for k, w := range s.wantBins[ear] {
+			s.gotPower, s.wantPower = append(s.gotPower, dsp.BinPower(s.gotBins[ear][k])), append(s.wantPower, dsp.BinPower(w))
+			s.gotBins[ear][k] -= w
 		}
-		e.errorEnergy += binEnergy(s.gotBins)
-		for _, b := range s.bands {
-			e.erb += math.Abs(ratioDB(floats.Dot(b.gammatone, s.gotPower), floats.Dot(b.gammatone, s.wantPower)))
+		e.errorEnergy += binEnergy(s.gotBins[ear])
+		for j, b := range s.bands {
+			e.bands[ear][j] = math.Abs(ratioDB(floats.Dot(b.gammatone, s.gotPower), floats.Dot(b.gammatone, s.wantPower)))
+			e.erb += e.bands[ear][j]
 			var difference, truth float64
 			for k := b.first; k < b.end; k++ {
 				d := math.Sqrt(s.gotPower[k]) - math.Sqrt(s.wantPower[k])
@@ -203,9 +210,18 @@ func (s *scorer) direction(i int) (e directionErrors) {
 	}
 	e.ild = math.Abs(e.ild)
 	e.itd = math.Abs(e.itd) * 1e6 / s.want.SampleRate
+	e.trueITD = math.Abs(e.trueITD) / s.want.SampleRate
 	e.erb /= float64(len(s.bands))
 	e.spectral = ratioDB(e.spectral, float64(2*len(s.bands)))
 	return e
+}
+
+func columnOf(all []directionErrors, value func(directionErrors) float64) []float64 {
+	values := make([]float64, len(all))
+	for i, e := range all {
+		values[i] = value(e)
+	}
+	return values
 }
 
 // ratioDB is the ratio of two energies, finite even if they are 0.
@@ -216,12 +232,4 @@ func ratioDB(a, b float64) float64 {
 	return min(dsp.PowerDB(a/max(b, 0)), -dsp.FloorDB)
 }
 
-func spreadOf(values []float64) Spread {
-	sorted := slices.Sorted(slices.Values(values))
-	percentile := func(share float64) float64 {
-		at := share * float64(len(sorted)-1)
-		below := int(at)
-		return sorted[below] + (at-float64(below))*(sorted[min(below+1, len(sorted)-1)]-sorted[below])
-	}
-	return Spread{percentile(0.5), percentile(0.95)}
-}
+func spreadOf(values []float64) Spread { return Spread{dsp.Median(values), dsp.Quantile(values, 0.95)} }

@@ -37,7 +37,8 @@ func TestScoresFollowTheirDefinitions(t *testing.T) {
 	}
 	gain := 20 * math.Log10(1.1)
 	s := compare(t, louder, want, hrir.CompareOptions{KeepDelay: true})
-	if math.Abs(s.ILD.P95-gain) > 1e-9 || math.Abs(s.ERB.Median-gain) > 1e-9 || s.ITD.P95 != 0 || math.Abs(s.NMSE+23) > 0.3 || math.Abs(s.SpectralDifference.Median+23.01) > 0.01 || s.Inaudible() {
+	if math.Abs(s.ILD.P95-gain) > 1e-9 || math.Abs(s.ERB.Median-gain) > 1e-9 || s.ITD.P95 != 0 ||
+		math.Abs(s.NMSE+23) > 0.3 || math.Abs(s.SpectralDifference.Median+23.01) > 0.01 || s.Inaudible() {
 		t.Errorf("one ear 10 %% louder: %+v", s)
 	}
 	if s := compare(t, later, want, hrir.CompareOptions{}); math.Abs(s.ITD.Median-2e6/48000) > 1e-6 || s.ILD.P95 > 1e-9 {

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"hrtfrig/hrir"
-	"hrtfrig/hrir/sofa"
 	"hrtfrig/verdict"
 )
 
@@ -16,6 +15,8 @@ func init() { commands = append(commands, newCompareCommand) }
 type compareResult struct {
 	hrir.Scores
 	Inaudible bool `json:"inaudible"`
+	// Findings are about the files themselves.
+	Findings verdict.Findings `json:"findings"`
 }
 
 func newCompareCommand(term *terminal) *cobra.Command {
@@ -28,25 +29,28 @@ func newCompareCommand(term *terminal) *cobra.Command {
 
 The sets may differ in grid, sample rate and length. Where directions do not match, the denser
 set is interpolated, within its coverage. One delay common to all responses is removed before the
-NMSE is taken; levels are never normalised.`,
+NMSE is taken; levels are never normalised. A gross difference that the scores cannot see, such
+as one reversed ear or a single broken direction, is named and counts as audible.`,
 		Example: `  hrtfrig compare session/hrir.sofa reference.sofa
   hrtfrig compare raw.sofa expected.sofa --keep-delay --json`,
-		Args: sofaArguments(2, 2),
-		RunE: func(_ *cobra.Command, args []string) error {
-			sets, err := readSets(args)
-			if err != nil {
-				return err
-			}
-			scores, err := hrir.Compare(sets[0], sets[1], options)
-			if err != nil {
-				return fmt.Errorf("comparing %s with %s: %w", args[0], args[1], err)
-			}
-			err = printResult(term, compareResult{scores, scores.Inaudible()}, func(w io.Writer) { printScores(w, scores, args[0], args[1]) })
-			if err == nil && check && !scores.Inaudible() {
-				return verdictError{verdict.Failed}
-			}
+		Args: exactArguments(2),
+	}
+	reader := addDistanceFlag(cmd, "those that both files hold")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		sets, err := reader.readAll(args)
+		if err != nil {
 			return err
-		},
+		}
+		scores, err := hrir.Compare(sets[0], sets[1], options)
+		if err != nil {
+			return fmt.Errorf("comparing %s with %s: %w", args[0], args[1], err)
+		}
+		result := compareResult{scores, scores.Inaudible() && scores.Unseen == "", reader.findings.WorstFirst()}
+		err = printResult(term, result, func(w io.Writer) { result.print(w, args[0], args[1]) })
+		if err == nil && check && !result.Inaudible {
+			return verdictError{verdict.Failed}
+		}
+		return err
 	}
 	cmd.Flags().BoolVar(&options.KeepDelay, "keep-delay", false, "count a common delay as error in the NMSE")
 	cmd.Flags().BoolVar(&options.MatchingOnly, "matching-only", false, "compare only directions that both sets hold")
@@ -54,25 +58,8 @@ NMSE is taken; levels are never normalised.`,
 	return cmd
 }
 
-// sofaArguments accepts between least and most file names.
-func sofaArguments(least, most int) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) < least || len(args) > most {
-			return usageError{fmt.Errorf("got %d file names; the usage is '%s'", len(args), cmd.UseLine())}
-		}
-		return nil
-	}
-}
-
-func readSets(paths []string) (sets []*hrir.Set, err error) {
-	sets = make([]*hrir.Set, len(paths))
-	for i := 0; i < len(paths) && err == nil; i++ {
-		sets[i], err = sofa.Read(paths[i])
-	}
-	return sets, err
-}
-
-func printScores(w io.Writer, s hrir.Scores, got, want string) {
+func (r compareResult) print(w io.Writer, got, want string) {
+	s := r.Scores
 	d, sparser, denser := s.Directions, want, got
 	if d.Of == "got" {
 		sparser, denser = got, want
@@ -91,9 +78,15 @@ func printScores(w io.Writer, s hrir.Scores, got, want string) {
 	if s.Inverted {
 		fmt.Fprintln(w, "The sets have opposite polarity.")
 	}
-	if s.Inaudible() {
+	printFindings(w, r.Findings)
+	switch {
+	case r.Inaudible && d.LeftOut > d.Compared:
+		fmt.Fprintln(w, "The difference is inaudible in the directions that were compared, which are the fewer.")
+	case r.Inaudible:
 		fmt.Fprintln(w, "The difference is inaudible.")
-	} else {
+	case s.Inaudible():
+		fmt.Fprintf(w, "The difference is audible, though the three scores miss it: %s.\n", s.Unseen)
+	default:
 		fmt.Fprintln(w, "The difference is audible.")
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -80,41 +82,60 @@ func withShaping(term *terminal, cmd *cobra.Command) *cobra.Command {
 	var to destination
 	addDestinationFlags(cmd, &to)
 	apply := addOutputFlags(cmd, shapingFlags)
+	reader := addDistanceFlag(cmd, "each by itself")
 	cmd.RunE = func(_ *cobra.Command, files []string) error {
 		output := rig.DefaultOutput()
 		if err := errors.Join(apply(&output), to.check(files...)); err != nil {
 			return err
 		}
-		set, findings, err := readMerged(files)
+		sets, err := reader.readAll(files)
 		if err != nil {
 			return err
 		}
-		set, more, err := finish.Shape(set, output)
+		set, findings, err := shapedByShell(sets, output)
 		if err != nil {
 			return err
 		}
-		findings = append(findings, more...).WorstFirst()
+		findings = slices.Concat(reader.findings, findings).WorstFirst()
 		result := exportResult{findings.Worst(), findings, "", len(set.Directions), set.Taps(), set.SampleRate}
 		if result.Verdict < verdict.Failed {
-			if result.Out, err = to.out, to.write(set); err != nil {
+			if err := to.write(set); err != nil {
 				return err
 			}
+			result.Out = to.out
 		}
 		return errors.Join(printResult(term, result, result.print), judged(findings))
 	}
 	return cmd
 }
 
-func readMerged(files []string) (*hrir.Set, verdict.Findings, error) {
-	set, err := sofa.Read(files[0])
-	if err != nil || len(files) == 1 {
-		return set, nil, err
+// shapedByShell shapes one set, or two that it merges, at each of their distances.
+func shapedByShell(sets []*hrir.Set, output rig.Output) (_ *hrir.Set, findings verdict.Findings, err error) {
+	needsDirections := len(sets) > 1 || output.Grid != rig.DefaultOutput().Grid || output.ZeroAzimuth || output.DiffuseField
+	if slices.ContainsFunc(sets, isHeadphones) && needsDirections {
+		return nil, nil, errors.New("a file of headphones has no directions; only its sample rate, its phase and its file type can change")
 	}
-	other, err := sofa.Read(files[1])
-	if err != nil {
-		return nil, nil, err
+	shells := sets[0].Shells()
+	if len(sets) > 1 {
+		if len(shells) > 1 || len(sets[1].Shells()) > 1 {
+			return nil, nil, usageError{errors.New("a file holds several distances; choose the one to merge with --distance")}
+		}
+		shells[0], findings, err = finish.Merge(sets[0], sets[1])
+		if err != nil {
+			return nil, nil, err
+		}
 	}
-	return finish.Merge(set, other)
+	attributes := shells[0].Attributes
+	for i, shell := range shells {
+		shell.Attributes = maps.Clone(attributes) // each records its own steps
+		var more verdict.Findings
+		shells[i], more, err = finish.Shape(shell, output)
+		if err != nil {
+			return nil, nil, err
+		}
+		findings = append(findings, more...)
+	}
+	return hrir.Joined(shells), slices.Compact(findings), nil
 }
 
 func (r exportResult) print(w io.Writer) {

@@ -1,17 +1,16 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
 	"hrtfrig/hrir"
-	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/present/render"
+	"hrtfrig/verdict"
 )
 
 func init() { commands = append(commands, newRenderCommand) }
@@ -22,6 +21,8 @@ type renderResult struct {
 	// Gain is what kept the result from clipping; Outside the share of the path that was not measured.
 	Gain    float64 `json:"gain_db"`
 	Outside float64 `json:"outside_share"`
+	// Findings are about the SOFA file.
+	Findings verdict.Findings `json:"findings"`
 }
 
 func newRenderCommand(term *terminal) *cobra.Command {
@@ -36,21 +37,26 @@ round unless they are a whole turn or more apart; two rows with one time make a 
 path it circles the head once, to the left.`,
 		Example: "  hrtfrig render hrir.sofa --out circle.wav\n  hrtfrig render hrir.sofa --in speech.wav --path path.csv --out moved.wav",
 		Args:    exactArguments(1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			if err := checkOutput(out, force, args[0], in, pathFile); err != nil {
-				return err
-			}
-			result, err := runRender(args[0], in, pathFile, out)
-			if err != nil {
-				return err
-			}
-			return printResult(term, result, func(w io.Writer) {
-				printFact(w, "Sound", "%s, %s, at a gain of %.1f dB", out, spoken(result.Seconds), result.Gain)
-				if result.Outside > 0 {
-					fmt.Fprintf(w, "%.0f %% of the path lies outside the measured region; the nearest measured direction stands in there.\n", 100*result.Outside)
-				}
-			})
-		},
+	}
+	reader := addDistanceFlag(cmd, "the farthest")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := checkOutput(out, force, args[0], in, pathFile); err != nil {
+			return err
+		}
+		set, err := reader.read(args[0])
+		if err != nil {
+			return err
+		}
+		if isHeadphones(set) {
+			return fmt.Errorf("%s holds headphones, which have no directions; name the file of a head", args[0])
+		}
+		shells := set.Shells()
+		result, err := runRender(shells[len(shells)-1], in, pathFile, out)
+		if err != nil {
+			return err
+		}
+		result.Findings = reader.findings.WorstFirst()
+		return printResult(term, result, result.print)
 	}
 	cmd.Flags().StringVar(&in, "in", "", "the sound, whose channels are mixed (default: pulsing noise)")
 	cmd.Flags().StringVar(&pathFile, "path", "", "the table of the path")
@@ -59,10 +65,18 @@ path it circles the head once, to the left.`,
 	return cmd
 }
 
-func runRender(sofaFile, in, pathFile, out string) (result renderResult, err error) {
-	set, err := sofa.Read(sofaFile)
-	path, badPath := render.ReadPath(pathFile)
-	if err = errors.Join(err, badPath); err != nil {
+func (r renderResult) print(w io.Writer) {
+	printFindings(w, r.Findings)
+	printFact(w, "Sound", "%s, %s, at a gain of %.1f dB", r.Out, spoken(r.Seconds), r.Gain)
+	if r.Outside > 0 {
+		fmt.Fprintf(w, "%.0f %% of the path lies outside the measured region; the nearest measured direction stands in there.\n",
+			100*r.Outside)
+	}
+}
+
+func runRender(set *hrir.Set, in, pathFile, out string) (result renderResult, err error) {
+	path, err := render.ReadPath(pathFile)
+	if err != nil {
 		return result, err
 	}
 	sound, rate, err := render.ReadSound(in, path, set.SampleRate)

@@ -29,6 +29,10 @@ func printResult[T any](term *terminal, result T, text func(w io.Writer)) error 
 // printVerdict writes the verdict and then its reasons, worst first.
 func printVerdict(w io.Writer, findings verdict.Findings) {
 	fmt.Fprintf(w, "Verdict: %s\n", findings.Worst())
+	printFindings(w, findings)
+}
+
+func printFindings(w io.Writer, findings verdict.Findings) {
 	for _, f := range findings.WorstFirst() {
 		label := f.Level.String()
 		if f.Level == verdict.Good {
