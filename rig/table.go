@@ -22,7 +22,7 @@ type Table struct {
 	WayBack    bool          `key:"way_back" default:"true" doc:"Keep measuring while the table turns back; false lets it return in silence. For the method sequence, on a table with a link."`
 
 	Reversed     bool          `key:"reversed" default:"false" doc:"Set if the controller counts up when the table turns clockwise, seen from above."`
-	Homing       bool          `key:"homing" default:"false" doc:"grbl, tic, zaber: set if the table has a home switch, which then defines its zero."`
+	Homing       bool          `key:"homing" default:"false" doc:"grbl, zaber: set if the table has a home switch, which then defines its zero. A tic with one can home, but not measure."`
 	PollInterval time.Duration `key:"poll_interval" default:"0s" min:"0s" max:"500ms" doc:"Time between two readings of the angle; 0s leaves it to the driver."`
 	PositionFile Path          `key:"position_file" doc:"Where the table's position is kept between runs; in the user's state folder if left out. Set it if several accounts use the rig."`
 

@@ -25,7 +25,7 @@ table:
   driver: grbl
   port: /dev/ttyUSB0   # 'hrtfrig devices' lists the ports
   axis: 1              # X. Let 1 mm be 1°: $100 in steps/deg, $110 in deg/min, $120 in deg/s²
-  homing: false        # true with a home switch and $22=1
+  homing: false        # true with a home switch; docs/commissioning.md has its settings
   reversed: false      # true if it counts up when turning clockwise, seen from above
   revolution: 20s
 

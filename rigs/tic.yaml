@@ -27,7 +27,6 @@ table:
   baud: 9600
   steps_per_turn: 72000  # the motor's steps × microsteps × gear ratio
   crc: false           # true if the Tic demands one on commands
-  homing: false        # true with a limit switch in reverse
   reversed: false      # true if it counts up when turning clockwise, seen from above
   revolution: 20s
 

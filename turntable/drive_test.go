@@ -151,7 +151,8 @@ func TestPlanRefusesWithTheCure(t *testing.T) {
 		"at most 12s":      {turntable.Capabilities{MinSpeed: 30}, limits},
 		"soften it":        {turntable.Capabilities{Acceleration: 50, AccelerationCure: "soften it"}, limits},
 	} {
-		if _, err := turntable.PlanTurn(c.caps, c.limits, request); !errors.Is(err, turntable.ErrLimit) || !strings.Contains(err.Error(), cure) {
+		_, err := turntable.PlanTurn(c.caps, c.limits, request)
+		if !errors.Is(err, turntable.ErrLimit) || !strings.Contains(err.Error(), cure) {
 			t.Errorf("want %q in: %v", cure, err)
 		}
 	}

@@ -43,7 +43,8 @@ func (r FreeRun) Readings() ([]Reading, verdict.Findings, error) {
 	for i := 1; i < len(pulses); i++ {
 		if took := pulses[i] - pulses[i-1]; math.Abs(took/stated-1) > speedTolerance {
 			findings = append(findings, finding.IndexIrregular.At(verdict.Failed,
-				"Two index pulses are %.2f s apart, but a turn is stated to take %v, so the angles are in doubt. Correct table.revolution, or check the sensor.", took, r.Revolution))
+				"Two index pulses are %.2f s apart, but a turn is stated to take %v, so the angles are in doubt. "+
+					"Correct table.revolution, or check the sensor.", took, r.Revolution))
 			pulses = pulses[:1]
 		}
 	}
@@ -56,7 +57,8 @@ func (r FreeRun) Readings() ([]Reading, verdict.Findings, error) {
 		findings = append(findings, missingIndex())
 	default:
 		findings = append(findings, finding.AnglesStated.At(verdict.Good,
-			"The angles rest on the stated turn time and the operator's start: 0.1 s of error in either is %.1f°. An index pulse would measure both.", 36/stated))
+			"The angles rest on the stated turn time and the operator's start: "+
+				"0.1 s of error in either is %.1f°. An index pulse would measure both.", 36/stated))
 	}
 
 	marks := []Reading{{r.Start, 0}}
@@ -117,7 +119,8 @@ func (t *Track) AlignedToIndex(pulses []float64, indexAngle float64) (aligned *T
 			level = verdict.Failed
 		}
 		return t, 0, verdict.Findings{finding.IndexDisagrees.At(level,
-			"From one index pulse to another the table's count is off by %.1f°: it slipped, or its steps per degree are wrong, or the sensor gives stray pulses.", spread)}
+			"From one index pulse to another the table's count is off by %.1f°: "+
+				"it slipped, or its steps per degree are wrong, or the sensor gives stray pulses.", spread)}
 	}
 	shift = dsp.Median(offsets)
 	switch size := math.Abs(shift); {

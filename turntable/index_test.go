@@ -76,7 +76,8 @@ func TestFreeRunningAngles(t *testing.T) {
 		track, err := turntable.FitTrack(readings)
 		must(t, err)
 		first, last := track.Span()
-		if math.Abs(track.At(11)-c.at11s) > 1e-9 || first != 1 || last != 24 || findings.Worst() != c.level || findings.Has(c.code) != (c.code != "") {
+		if math.Abs(track.At(11)-c.at11s) > 1e-9 || first != 1 || last != 24 ||
+			findings.Worst() != c.level || findings.Has(c.code) != (c.code != "") {
 			t.Errorf("%s: %v, %v", name, readings, findings)
 		}
 	}

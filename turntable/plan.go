@@ -104,7 +104,8 @@ func (t *Turn) fit(c Capabilities, l Limits) error {
 		if c.Manual {
 			needed = t.End
 		}
-		return fmt.Errorf("%w: the turn spans %.0f° with its run-up, and limits.travel is %g°; raise it to %.0f° if the cables allow, or turn more slowly",
+		return fmt.Errorf("%w: the turn spans %.0f° with its run-up, and limits.travel is %g°; "+
+			"raise it to %.0f° if the cables allow, or turn more slowly",
 			ErrLimit, t.End-t.Start, l.Travel, needed)
 	}
 	t.Start, t.From, t.To, t.End = t.Start-shift, t.From-shift, t.To-shift, t.End-shift

@@ -51,7 +51,8 @@ func reconcile(c Capabilities, was Position, reading float64) (now Position, not
 	case mayBeReset && c.Forgets, mayBeReset && !near(reading, was.Reading) && math.Abs(was.Angle) <= c.tolerance():
 		now.Angle = was.Angle
 		if math.Abs(was.Angle) > c.tolerance() || !c.Forgets {
-			note = fmt.Sprintf("The controller has lost its count, so the table is taken to be at %.1f°, where it was left. If it has been turned since, %s.", was.Angle, zeroCure)
+			note = fmt.Sprintf("The controller has lost its count, so the table is taken to be at %.1f°, where it was left. "+
+				"If it has been turned since, %s.", was.Angle, zeroCure)
 		}
 	case near(reading, was.Reading):
 		if math.Abs(now.Angle) > c.tolerance() {
@@ -60,7 +61,8 @@ func reconcile(c Capabilities, was Position, reading float64) (now Position, not
 	case mayBeReset:
 		now.Lost = fmt.Sprintf("it was left at %.1f°, and its controller has since been reset or moved to its own zero", was.Angle)
 	default:
-		note = fmt.Sprintf("The table was left at %.1f° and has been moved to %.1f° by other means. If the cables say otherwise, %s.", was.Angle, now.Angle, zeroCure)
+		note = fmt.Sprintf("The table was left at %.1f° and has been moved to %.1f° by other means. "+
+			"If the cables say otherwise, %s.", was.Angle, now.Angle, zeroCure)
 	}
 	return now, note
 }

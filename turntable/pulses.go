@@ -89,7 +89,8 @@ func (f *PulseFinder) keep(e edge) {
 	if math.Abs(e.height) < faintest {
 		return
 	}
-	if f.edges = append(f.edges, e); len(f.edges) == 2*keptEdges {
+	f.edges = append(f.edges, e)
+	if len(f.edges) == 2*keptEdges {
 		slices.SortFunc(f.edges, func(a, b edge) int { return cmp.Compare(math.Abs(b.height), math.Abs(a.height)) })
 		f.edges = f.edges[:keptEdges]
 	}

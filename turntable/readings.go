@@ -93,7 +93,8 @@ func withoutSpikes(readings []Reading) []Reading {
 			offsets[j] = n.Degrees - r.Degrees - speed*(n.Seconds-r.Seconds)
 		}
 		centre := dsp.QuantileInPlace(offsets[:], 0.5)
-		if deviations[i] = math.Abs(centre); speed != 0 {
+		deviations[i] = math.Abs(centre)
+		if speed != 0 {
 			moving = append(moving, deviations[i])
 		}
 		if deviations[i] > leastSpike && !between(readings, i) {

@@ -210,7 +210,9 @@ func TestSparseLogsMeanWhatTheySay(t *testing.T) {
 }
 
 func TestUnusableLogsAreRefused(t *testing.T) {
-	for _, readings := range [][]turntable.Reading{nil, pairs(1, 2), pairs(1, 2, 1, 3), pairs(0, 0, 1, math.NaN()), pairs(0, 0, math.Inf(1), 1)} {
+	for _, readings := range [][]turntable.Reading{
+		nil, pairs(1, 2), pairs(1, 2, 1, 3), pairs(0, 0, 1, math.NaN()), pairs(0, 0, math.Inf(1), 1),
+	} {
 		if _, err := turntable.FitTrack(turntable.Unwrap(readings)); err == nil {
 			t.Errorf("%v was accepted", readings)
 		}

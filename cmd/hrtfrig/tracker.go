@@ -19,9 +19,10 @@ func init() { commands = append(commands, newTrackerCommand) }
 func newTrackerCommand(term *terminal) *cobra.Command {
 	var file string
 	cmd := &cobra.Command{
-		Use:     "tracker --rig FILE",
-		Short:   "Find a head tracker's axes and signs from a few poses",
-		Long:    "Lead the wearer of the head tracker through six poses, and print the profile's lines that make its\nnumbers mean yaw, pitch and roll. Nothing plays and nothing moves.",
+		Use:   "tracker --rig FILE",
+		Short: "Find a head tracker's axes and signs from a few poses",
+		Long: "Lead the wearer of the head tracker through six poses, and print the profile's lines that make its\n" +
+			"numbers mean yaw, pitch and roll. Nothing plays and nothing moves.",
 		Example: "  hrtfrig tracker --rig lab.yaml",
 		Args:    exactArguments(0),
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -52,38 +52,55 @@ wrap, so going to 0 unwinds the cables. Space, Esc, q and Ctrl-C stop a move.`,
 	f.BoolVar(&o.simulate, "simulate", false, "swap the profile's table for a simulated one")
 	f.BoolVarP(&o.yes, "yes", "y", false, "go ahead without asking")
 	add := func(use, short string, arguments int, run func(ctx context.Context, p *rig.Profile, args []string) error) {
-		cmd.AddCommand(&cobra.Command{Use: use, Short: short, Args: exactArguments(arguments), RunE: func(cmd *cobra.Command, args []string) error {
-			if err := requireFlags(cmd, "rig"); err != nil {
-				return err
-			}
-			p, err := rig.Load(o.file)
-			if err != nil {
-				return err
-			}
-			if p.Table.Driver == "none" {
-				return fmt.Errorf("%s has no table; name its driver in table.driver", o.file)
-			}
-			return run(cmd.Context(), p, args)
-		}})
+		cmd.AddCommand(&cobra.Command{
+			Use: use, Short: short, Args: exactArguments(arguments),
+			RunE: func(cmd *cobra.Command, args []string) error {
+				p, err := o.load(cmd)
+				if err != nil {
+					return err
+				}
+				return run(cmd.Context(), p, args)
+			},
+		})
 	}
 	add("status", "Print the angle, without moving", 0, func(ctx context.Context, p *rig.Profile, _ []string) error {
 		return o.use(ctx, p, "", nil)
 	})
 	add("home", "Go back to 0°, and find the home switch if there is one", 0, func(ctx context.Context, p *rig.Profile, _ []string) error {
-		return o.use(ctx, p, "May the table turn to its zero?", func(ctx context.Context, d *turntable.Drive) error { return d.Home(ctx, nil) })
+		return o.use(ctx, p, "May the table turn to its zero?", func(ctx context.Context, d *turntable.Drive) error {
+			return d.Home(ctx, nil)
+		})
 	})
 	add("zero", "Call the present position 0°, and clear an alarm", 0, func(ctx context.Context, p *rig.Profile, _ []string) error {
-		return o.use(ctx, p, "Is the table at its zero mark, with the cables unwound?", func(ctx context.Context, d *turntable.Drive) error { return d.SetZero(ctx) })
+		return o.use(ctx, p, "Is the table at its zero mark, with the cables unwound?", func(ctx context.Context, d *turntable.Drive) error {
+			return d.SetZero(ctx)
+		})
 	})
 	add("goto ANGLE", "Turn to an angle", 1, func(ctx context.Context, p *rig.Profile, args []string) error {
 		angle, err := quantity.Any(quantity.Angle).Parse(args[0])
 		if err != nil {
 			return usageError{err}
 		}
-		return o.use(ctx, p, fmt.Sprintf("May the table turn to %g°?", angle), func(ctx context.Context, d *turntable.Drive) error { return d.GoTo(ctx, angle, nil) })
+		return o.use(ctx, p, fmt.Sprintf("May the table turn to %g°?", angle), func(ctx context.Context, d *turntable.Drive) error {
+			return d.GoTo(ctx, angle, nil)
+		})
 	})
 	add("stop", "Stop the table, also one that another hrtfrig is turning", 0, o.stop)
 	return cmd
+}
+
+// tableAction is what a command does with the table once the operator has agreed.
+type tableAction func(context.Context, *turntable.Drive) error
+
+func (o *tableOptions) load(cmd *cobra.Command) (*rig.Profile, error) {
+	if err := requireFlags(cmd, "rig"); err != nil {
+		return nil, err
+	}
+	p, err := rig.Load(o.file)
+	if err == nil && p.Table.Driver == "none" {
+		err = fmt.Errorf("%s has no table; name its driver in table.driver", o.file)
+	}
+	return p, err
 }
 
 func (o *tableOptions) stop(ctx context.Context, p *rig.Profile, _ []string) error {
@@ -101,7 +118,7 @@ func (o *tableOptions) simulated(p *rig.Profile) bool {
 }
 
 // use opens the table, has act change it unless that is nil, and prints where it is.
-func (o *tableOptions) use(ctx context.Context, p *rig.Profile, question string, act func(context.Context, *turntable.Drive) error) (err error) {
+func (o *tableOptions) use(ctx context.Context, p *rig.Profile, question string, act tableAction) (err error) {
 	drive, release, err := device.TakeTable(ctx, p, o.simulated(p))
 	if err != nil {
 		return err
@@ -134,7 +151,7 @@ func (o *tableOptions) use(ctx context.Context, p *rig.Profile, question string,
 	})
 }
 
-func (o *tableOptions) carryOut(ctx context.Context, p *rig.Profile, drive *turntable.Drive, question string, act func(context.Context, *turntable.Drive) error) error {
+func (o *tableOptions) carryOut(ctx context.Context, p *rig.Profile, drive *turntable.Drive, question string, act tableAction) error {
 	if note := drive.Note(); note != "" {
 		fmt.Fprintln(o.term.log, note)
 	}

@@ -125,7 +125,8 @@ func (d *Dev) Move(ctx context.Context, m turntable.Move) error {
 	}
 	var set, from float64
 	err := line.Persist(func() (err error) {
-		if set, _, err = d.number(ctx, "Get Velocity"); err == nil {
+		set, _, err = d.number(ctx, "Get Velocity")
+		if err == nil {
 			from, _, err = d.number(ctx, "Get Position")
 		}
 		return err

@@ -44,7 +44,8 @@ type Opts struct {
 // Capabilities are the table's.
 func (o Opts) Capabilities() turntable.Capabilities {
 	return turntable.Capabilities{
-		FixedSpeed: true, Wraps: true, LongestMove: cmp.Or(o.LongestMove, 360), MoveStep: 0.5, Resolution: 0.1, PollInterval: 500 * time.Millisecond,
+		FixedSpeed: true, Wraps: true, LongestMove: cmp.Or(o.LongestMove, 360), MoveStep: 0.5, Resolution: 0.1,
+		PollInterval: 500 * time.Millisecond,
 	}
 }
 
@@ -80,11 +81,13 @@ func (d *Dev) receive(ctx context.Context, length int, deadline time.Time) ([]by
 
 func (d *Dev) ask(ctx context.Context, port uint16, opcode byte, value uint16, length int) (reply []byte, at time.Time, err error) {
 	// The pause also takes late replies away, which no sequence number would tell from the next.
-	if _, _ = d.receive(ctx, -1, time.Now().Add(max(2*time.Millisecond, pause-time.Since(d.idle)))); ctx.Err() != nil {
+	_, _ = d.receive(ctx, -1, time.Now().Add(max(2*time.Millisecond, pause-time.Since(d.idle))))
+	if ctx.Err() != nil {
 		return nil, at, ctx.Err()
 	}
 	high, low, sent := byte(value>>8), byte(value), time.Now()
-	if _, err := d.socket.WriteToUDPAddrPort([]byte{opcode, high, low, opcode ^ high ^ low}, netip.AddrPortFrom(d.opts.Address, port)); err != nil {
+	request := []byte{opcode, high, low, opcode ^ high ^ low}
+	if _, err := d.socket.WriteToUDPAddrPort(request, netip.AddrPortFrom(d.opts.Address, port)); err != nil {
 		return nil, at, fmt.Errorf("%w (%w); check the network cable and table.address", turntable.ErrDisconnected, err)
 	}
 	reply, err = d.receive(ctx, length, sent.Add(timeout))

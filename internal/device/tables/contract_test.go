@@ -124,7 +124,8 @@ var contract = map[string]func(b *bench){
 		}
 		table, err := connect(b.Context(), b.profile.Table)
 		b.must(err)
-		err = errors.Join(askUntilAnswered(b.Context(), table), table.Move(b.Context(), turntable.Move{Distance: 350, Speed: 18, Acceleration: 100}))
+		orphan := turntable.Move{Distance: 350, Speed: 18, Acceleration: 100}
+		err = errors.Join(askUntilAnswered(b.Context(), table), table.Move(b.Context(), orphan))
 		time.Sleep(400 * time.Millisecond) // an Outline starts late
 		b.must(err, table.Close())
 		b.isStopped()

@@ -94,6 +94,7 @@ func Stop(ctx context.Context, p *rig.Profile) error {
 		unlock, err := lockLink(p)
 		if err == nil {
 			defer unlock()
+			_ = say(path, stopHeard) // so that a second stop does not take this one for frozen
 		}
 		if !errors.Is(err, ErrBusy) {
 			return haltAlone(ctx, p.Table)

@@ -40,7 +40,8 @@ func Hold(ctx context.Context, clock Clock, source Source) (Held, error) {
 		if err != nil {
 			return Held{}, err
 		}
-		if recent = append(recent, samples...); len(samples) > 0 {
+		recent = append(recent, samples...)
+		if len(samples) > 0 {
 			heard = clock.Now()
 		}
 		for len(recent) > 4 && recent[len(recent)-1].Arrived.Sub(recent[1].Arrived) >= stillFor {
@@ -53,7 +54,8 @@ func Hold(ctx context.Context, clock Clock, source Source) (Held, error) {
 		case now.Sub(heard) > silencePatience:
 			return Held{}, silenceError(source)
 		case now.Sub(start) > motionPatience:
-			return Held{}, fmt.Errorf("the head did not keep still within %v; hold it still for a second, and check that the tracker sits firmly", motionPatience)
+			return Held{}, fmt.Errorf("the head did not keep still within %v; "+
+				"hold it still for a second, and check that the tracker sits firmly", motionPatience)
 		}
 	}
 }

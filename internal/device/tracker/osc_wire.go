@@ -37,7 +37,8 @@ func parseOSC(messages []oscMessage, packet []byte, depth int) ([]oscMessage, bo
 			return nil, false
 		}
 		var ok bool
-		if messages, ok = parseOSC(messages, rest[4:4+size], depth+1); !ok {
+		messages, ok = parseOSC(messages, rest[4:4+size], depth+1)
+		if !ok {
 			return nil, false
 		}
 		rest = rest[4+size:]

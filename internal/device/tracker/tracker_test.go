@@ -97,12 +97,14 @@ func TestOscsendDrivesTheOSCInput(t *testing.T) {
 		{rig.Tracker{}, []string{"/battery s low", "/quaternion ffff 0.96593 0 0.25882 0"}, pose.Angles{Pitch: -30}},
 		{rig.Tracker{}, []string{"/yaw f 10", "/pitch f 20", "/roll f 30"}, pose.Angles{Yaw: 10, Pitch: -20, Roll: 30}},
 		{rig.Tracker{Axes: "w -roll pitch -yaw"}, []string{"/ypr fff 1 2 3", "/quaternion ffff 0.7071 0 0 0.7071"}, pose.Angles{Yaw: -90}},
-		{rig.Tracker{Axes: "roll pitch -yaw", OSCAddress: "/rendering/htrpy"}, []string{"/rendering/htrpy fff 1 2 3"}, pose.Angles{Yaw: -3, Pitch: 2, Roll: 1}},
+		{rig.Tracker{Axes: "roll pitch -yaw", OSCAddress: "/rendering/htrpy"},
+			[]string{"/rendering/htrpy fff 1 2 3"}, pose.Angles{Yaw: -3, Pitch: 2, Roll: 1}},
 	} {
 		c.settings.Driver = "osc"
 		source, address := listening(t, c.settings)
 		for _, m := range c.messages {
-			if out, err := exec.Command("oscsend", append([]string{"osc.udp://" + address}, strings.Fields(m)...)...).CombinedOutput(); err != nil {
+			out, err := exec.Command("oscsend", append([]string{"osc.udp://" + address}, strings.Fields(m)...)...).CombinedOutput()
+			if err != nil {
 				t.Fatalf("oscsend: %v: %s", err, out)
 			}
 		}
@@ -131,14 +133,16 @@ func TestOSCReadsBundlesAndDropsWhatIsMalformed(t *testing.T) {
 		message("/quaternion", 1, 0, 0, 0), // another stream
 		yprPacket[:24], yprPacket[:27], message("/ypr", 1, 2), message("/ypr", float32(math.NaN()), 0, 0), bundle(yprPacket)[:40],
 		message("/ypr", 1, 2, 3))
-	expect(t, source, Counts{Poses: 2, Malformed: 5, Ignored: 1}, pose.Angles{Yaw: 90, Pitch: 10, Roll: 0.5}, pose.Angles{Yaw: 1, Pitch: -2, Roll: 3})
+	expect(t, source, Counts{Poses: 2, Malformed: 5, Ignored: 1},
+		pose.Angles{Yaw: 90, Pitch: 10, Roll: 0.5}, pose.Angles{Yaw: 1, Pitch: -2, Roll: 3})
 }
 
 func TestOpentrack(t *testing.T) {
 	source, address := listening(t, rig.Tracker{Driver: "opentrack", Axes: "yaw pitch -roll"})
 	send(t, address, opentrackPacket(1, 0, 0, 90, -10), opentrackPacket(math.Inf(1), 0, 0, 0, 0, 0), opentrackPacket(1, 0, 0, 90, -10, 4))
 	expect(t, source, Counts{Poses: 1, Malformed: 2}, pose.Angles{Yaw: 90, Pitch: -10, Roll: -4})
-	if _, err := Open(rig.Tracker{Driver: "opentrack", Listen: address}, time.Now); err == nil || !strings.Contains(err.Error(), "tracker.listen") {
+	_, err := Open(rig.Tracker{Driver: "opentrack", Listen: address}, time.Now)
+	if err == nil || !strings.Contains(err.Error(), "tracker.listen") {
 		t.Errorf("a port in use gave %v", err)
 	}
 }
@@ -158,7 +162,9 @@ func TestRazorOverAPty(t *testing.T) {
 	if _, err := io.ReadFull(board, opening); err != nil || string(opening) != "#ot#o1#oe0" {
 		t.Fatalf("opened with %q, %v", opening, err)
 	}
-	for _, part := range []string{"5,0.80\r\n#YPR=12.50,-3", ".25,0.80\r\n#YPR=1,nan,3\r\n", strings.Repeat("\xfe", 300) + "\n#SYNCH01\r\n#YPR=-170,0,0\r\n"} {
+	for _, part := range []string{
+		"5,0.80\r\n#YPR=12.50,-3", ".25,0.80\r\n#YPR=1,nan,3\r\n", strings.Repeat("\xfe", 300) + "\n#SYNCH01\r\n#YPR=-170,0,0\r\n",
+	} {
 		if _, err := board.WriteString(part); err != nil {
 			t.Fatal(err)
 		}
@@ -191,7 +197,8 @@ func TestLogs(t *testing.T) {
 		"t,x,y,z,w\n0.5,0,0,0.7071,0.7071\n0.52,0,-0.25882,0,0.96593\n":       {},
 	} {
 		got, err := readLogText(t, text, options)
-		if err != nil || !slices.EqualFunc(got, want, func(a, b pose.Reading) bool { return a.Time == b.Time && a.Rotation.To(b.Rotation) < 0.01 }) {
+		same := func(a, b pose.Reading) bool { return a.Time == b.Time && a.Rotation.To(b.Rotation) < 0.01 }
+		if err != nil || !slices.EqualFunc(got, want, same) {
 			t.Errorf("%q gave %v, %v", text, got, err)
 		}
 	}
@@ -221,7 +228,8 @@ func fuzzDecoder(f *testing.F, decode func() decoder, seeds ...[]byte) {
 		samples, _ := r.Drain()
 		for _, s := range samples {
 			q := s.Rotation
-			if length := q.Real*q.Real + q.Imag*q.Imag + q.Jmag*q.Jmag + q.Kmag*q.Kmag; !(math.Abs(length-1) < 1e-9) || r.Counts().Malformed > 0 {
+			length := q.Real*q.Real + q.Imag*q.Imag + q.Jmag*q.Jmag + q.Kmag*q.Kmag
+			if !(math.Abs(length-1) < 1e-9) || r.Counts().Malformed > 0 {
 				t.Fatalf("%v passed as %v", s.Values, q)
 			}
 		}
@@ -234,10 +242,12 @@ func FuzzOSC(f *testing.F) {
 }
 
 func FuzzOpentrack(f *testing.F) {
-	fuzzDecoder(f, func() decoder { return decodeOpentrack }, opentrackPacket(1, 0, 0, 90, -10, 0), opentrackPacket(0, 0, 0, 1e308, 5e-324, 0),
+	fuzzDecoder(f, func() decoder { return decodeOpentrack },
+		opentrackPacket(1, 0, 0, 90, -10, 0), opentrackPacket(0, 0, 0, 1e308, 5e-324, 0),
 		opentrackPacket(0, 0, 0, 5e-324, 1e-170, 0))
 }
 
 func FuzzRazor(f *testing.F) {
-	fuzzDecoder(f, func() decoder { return decodeRazor }, []byte("#YPR=12.50,-3.25,0.80\r\n"), []byte("#YPR=inf,0,0\n"), []byte("!ERR: gyro\r\n"), []byte("#YPR=1,0,0,0\n"))
+	fuzzDecoder(f, func() decoder { return decodeRazor },
+		[]byte("#YPR=12.50,-3.25,0.80\r\n"), []byte("#YPR=inf,0,0\n"), []byte("!ERR: gyro\r\n"), []byte("#YPR=1,0,0,0\n"))
 }

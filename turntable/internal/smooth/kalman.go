@@ -85,7 +85,8 @@ func filter(nodes []node, intensity, leastVariance float64) (cost, variance floa
 		squares += n.surprise * n.surprise * n.precision
 		if !n.Still {
 			count++
-			if product *= total; product > 1e100 || product < 1e-100 {
+			product *= total
+			if product > 1e100 || product < 1e-100 {
 				cost, product = cost+math.Log(product), 1
 			}
 		}
