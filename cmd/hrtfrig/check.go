@@ -20,7 +20,7 @@ func newCheckCommand(term *terminal) *cobra.Command {
 		Short: "Test the rig for a few seconds, without moving the table",
 		Long: `Test devices, disk space, calibration, noise, levels, every loudspeaker and both microphones,
 and predict the accuracy of the turn. The loudspeakers play, no louder than in a take; the table
-stays where it is. Every 'hrtfrig measure' starts with this check.`,
+stays where it is. Every 'hrtfrig measure' starts with this check. Space, Esc, q and Ctrl-C stop it.`,
 		Example: `  hrtfrig check --rig lab.yaml
   hrtfrig check --rig lab.yaml --revolution 1m --json`,
 		Args: exactArguments(0),
@@ -33,7 +33,10 @@ stays where it is. Every 'hrtfrig measure' starts with this check.`,
 			return err
 		}
 		options.Simulate = flags.simulate
-		checkup, err := session.New(p, options).Check(cmd.Context())
+		ctx, _, release := attend(cmd.Context(), term)
+		defer release()
+		checkup, err := session.New(p, options).Check(ctx)
+		release() // a raw terminal would garble the result
 		if err != nil {
 			return err
 		}

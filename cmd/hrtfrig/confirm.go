@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"hrtfrig/internal/guard"
 )
 
 var (
@@ -15,11 +17,21 @@ var (
 
 // confirm asks a question and returns nil only if the answer is yes.
 func (t *terminal) confirm(ctx context.Context, question string) error {
-	for {
-		fmt.Fprintf(t.log, "%s [y/N] ", question)
+	return askLeave(ctx, question, func(ctx context.Context, question string) (string, error) {
+		fmt.Fprint(t.log, question)
 		answer, err := t.readLine(ctx)
 		if err != nil {
 			fmt.Fprintln(t.log)
+		}
+		return answer, err
+	})
+}
+
+// askLeave repeats a question until the answer is yes or no.
+func askLeave(ctx context.Context, question string, ask func(context.Context, string) (string, error)) error {
+	for {
+		answer, err := ask(ctx, question+" [y/N] ")
+		if err != nil {
 			return err
 		}
 		switch strings.ToLower(strings.TrimSpace(answer)) {
@@ -42,15 +54,13 @@ func (t *terminal) instruct(ctx context.Context, instruction string) error {
 // first, the rest of the line is lost.
 func (t *terminal) readLine(ctx context.Context) (string, error) {
 	var line []byte
-	done := make(chan error, 1)
-	go func() {
+	done := guard.Start(func() error {
 		for b := make([]byte, 1); ; line = append(line, b[0]) {
 			if _, err := io.ReadFull(t.in, b); err != nil || b[0] == '\n' {
-				done <- err
-				return
+				return err
 			}
 		}
-	}()
+	})
 	select {
 	case <-ctx.Done():
 		return "", ctx.Err()

@@ -3,42 +3,84 @@
 package main
 
 import (
+	"bytes"
+	"fmt"
+	"io"
 	"math"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
+	"hrtfrig/capture"
 	"hrtfrig/hrir/sofa"
-	"hrtfrig/internal/device"
+	"hrtfrig/internal/device/audio"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim/faketable"
 	"hrtfrig/internal/testkit/rigtest"
+	"hrtfrig/rig"
 )
 
-// overCable runs a command line with output 1 wired to both ears, and calls also with the open rig.
-func overCable(t testing.TB, also func(), args ...string) outcome {
-	return hrtfrig(device.WithObserver(t.Context(), func(*device.Bench) {
-		rigtest.Wire(t, 1, 1)
-		rigtest.Wire(t, 1, 2)
-		also()
-	}), args...)
+// jackClient is the section "audio" of a profile that uses the client of openJACKClient as its device.
+const jackClient = "{host_api: JACK, device: PortAudio}"
+
+// openJACKClient puts a callback behind the ports of a client, which other processes see as a device.
+func openJACKClient(inputs, outputs int, callback capture.Callback) (io.Closer, error) {
+	client := audio.NewDevice(rig.Audio{HostAPI: "JACK", Device: "system"})
+	return client, client.Start(capture.Format{SampleRate: 48000, Inputs: inputs, Outputs: outputs}, callback)
+}
+
+const beCable = "cable"
+
+func init() { roles[beCable] = runCable }
+
+// runCable has a process of its own, since PortAudio never gets over the death of a server.
+func runCable() {
+	_, err := openJACKClient(1, 2, func(in, out [][]float32, _ bool) {
+		copy(out[0], in[0])
+		copy(out[1], in[0])
+	})
+	fmt.Fprintln(os.Stderr, "opened:", err)
+	_, _ = io.Copy(io.Discard, os.Stdin)
+	os.Exit(0)
+}
+
+// startCable wires output 1 of jackClient to both ears.
+func startCable(t *testing.T) {
+	cmd := program(t)
+	cmd.Env = append(os.Environ(), roleVariable+"="+beCable)
+	if _, err := cmd.StdinPipe(); err != nil {
+		t.Fatal(err)
+	}
+	startUntil(t, cmd, "opened: <nil>")
+	t.Cleanup(func() { _ = cmd.Wait() })
+}
+
+// apart runs a command line in a process of its own, with nothing on standard input.
+func apart(t testing.TB, args ...string) outcome {
+	cmd := program(t, args...)
+	var out, log bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &out, &log
+	_ = cmd.Run() // the code tells
+	return outcome{cmd.ProcessState.ExitCode(), out.String(), log.String()}
 }
 
 func TestAWholeSessionThroughPortAudioAndGrbl(t *testing.T) {
-	kill, fake := rigtest.StartJACK(t, 2, 2), faketable.Start(t, "grbl")
+	jack, fake := rigtest.StartJACK(t, 2, 2), faketable.Start(t, "grbl")
+	startCable(t)
 	profile := rigtest.File(t, rigtest.Keys{
-		"audio": "{host_api: JACK, device: system}", "loudspeakers": "[{output: 1, elevation: 0, distance: 1.5m}]",
+		"audio": jackClient, "loudspeakers": "[{output: 1, elevation: 0, distance: 1.5m}]",
 		"table": rigtest.Table(t, fake.Settings+", revolution: 5s, pre_roll: 200ms"),
 	})
 	out, raw := filepath.Join(t.TempDir(), "session"), filepath.Join(t.TempDir(), "raw.sofa")
 	expect(t, exitGood, `"system": 2 in, 2 out`, "devices")
 	expect(t, exitFailed, "hrtfrig calibrate", "measure", "--rig", profile, "--yes", "--out", out)
-	if got := overCable(t, func() {}, "calibrate", "--rig", profile, "--yes"); got.code != exitGood && got.code != exitDoubtful {
+	if got := apart(t, "calibrate", "--rig", profile, "--yes"); got.code != exitGood && got.code != exitDoubtful {
 		t.Fatalf("%+v", got)
 	}
-	if got := overCable(t, func() {}, "measure", "--rig", profile, "--yes", "--out", out); got.code != exitDoubtful || !strings.Contains(got.out, "cable") {
+	got := apart(t, "measure", "--rig", profile, "--yes", "--out", out)
+	if got.code != exitDoubtful || !strings.Contains(got.out, "cable") {
 		t.Fatalf("%+v", got)
 	}
 	if fake.Moving() || math.Abs(fake.Angle()) > 0.01 {
@@ -59,21 +101,44 @@ func TestAWholeSessionThroughPortAudioAndGrbl(t *testing.T) {
 		}
 	}
 
-	got := overCable(t, func() {
-		go func() {
-			for fake.Angle() < 60 && t.Context().Err() == nil {
-				time.Sleep(10 * time.Millisecond)
-			}
-			kill()
-		}()
-	}, "measure", "--rig", profile, "--yes", "--revolution", "12s", "--out", out+"-cut")
+	cut := program(t, "measure", "--rig", profile, "--yes", "--revolution", "12s", "--out", out+"-cut")
+	var said bytes.Buffer
+	cut.Stdout, cut.Stderr = &said, &said
+	if err := cut.Start(); err != nil {
+		t.Fatal(err)
+	}
+	awaitTrue(t, "the turn", func() bool { return fake.Angle() > 60 })
+	jack.Kill()
+	_ = cut.Wait()
 	f, err := sessiondir.Open(out + "-cut")
-	if got.code != exitFailed || !strings.Contains(got.out, "stopped calling back") || fake.Moving() || err != nil || f.Manifest.Frames < 48000 {
-		t.Errorf("with the server dead: %+v, %v", got, err)
+	if cut.ProcessState.ExitCode() != exitFailed || fake.Moving() || err != nil || f.Manifest.Frames < 48000 {
+		t.Errorf("with the server dead: %v, %v: %s", cut.ProcessState, err, &said)
 	}
-	// A console would still be running now. Whether the stream hangs is PortAudio's affair.
-	hangs := strings.Contains(got.out+got.log, "does not close")
-	if got := hrtfrig(t.Context(), "check", "--rig", profile); got.code == exitGood || hangs && !strings.Contains(got.out+got.log, "restart hrtfrig") {
-		t.Errorf("afterwards: %+v", got)
+	if strings.Count(said.String(), "stopped calling back") != 1 {
+		t.Errorf("the cause should be told once: %s", &said)
 	}
+}
+
+func TestTheConsoleFindsItsDeviceAgainAfterTheServerHasDied(t *testing.T) {
+	jack := rigtest.StartJACK(t, 2, 2)
+	page := serve(t, rigtest.File(t, rigtest.Keys{
+		"audio": "{host_api: JACK, device: system}", "loudspeakers": "[{output: 1, elevation: 0, distance: 1.5m}]",
+		"table": "{driver: free-running}", "calibration": "{sweep: 5s}",
+	}))
+	// The second question of a calibration comes with the stream open.
+	openStream := func() {
+		page.post("/api/calibrate", "")
+		page.confirm()
+		if job := page.await(func(j shownJob) bool { return j.Step == 2 || !j.Running }); !job.Running {
+			t.Fatalf("%+v", job)
+		}
+	}
+	openStream()
+	jack.Kill()
+	page.confirm()
+	if job := page.await(func(j shownJob) bool { return !j.Running }); !strings.Contains(fmt.Sprint(job.Outcome), "stopped calling back") {
+		t.Errorf("%+v", job)
+	}
+	jack.Start()
+	openStream()
 }

@@ -7,6 +7,8 @@ import (
 	"os/signal"
 
 	"golang.org/x/sys/unix"
+
+	"hrtfrig/internal/guard"
 )
 
 // inForeground reports whether this process may use a terminal without being suspended for it.
@@ -20,13 +22,13 @@ func inForeground(fd int) bool {
 func stopOnSuspend(stop func()) (undo func()) {
 	signals, done := make(chan os.Signal, 1), make(chan struct{})
 	signal.Notify(signals, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
-	go func() {
+	guard.Go(func() {
 		select {
 		case <-signals:
 			stop()
 		case <-done:
 		}
-	}()
+	}, func(error) { stop() })
 	return func() {
 		signal.Stop(signals)
 		close(done)

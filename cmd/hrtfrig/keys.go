@@ -4,20 +4,24 @@ import (
 	"context"
 	"os"
 	"strings"
+	"sync/atomic"
 
 	"golang.org/x/term"
+
+	"hrtfrig/internal/guard"
 )
 
 // stopKeys are space, Esc and q, and Ctrl-C, Ctrl-D, Ctrl-Z and Ctrl-\, which in a raw terminal
 // are keys like any other.
 const stopKeys = " \x1bqQ\x03\x04\x1a\x1c"
 
-// keys watches the keyboard during a take.
+// keys watches the keyboard while the rig is in use, and takes the answers to questions meanwhile.
 type keys struct {
 	term   *terminal
 	screen *screen
 	stop   func()
-	enter  chan struct{} // nil unless the keyboard is watched
+	lines  chan string // holds the last that was typed ahead; nil unless the keyboard is watched
+	asking atomic.Bool
 	undo   func()
 }
 
@@ -39,24 +43,46 @@ func (k *keys) listen() {
 		_ = term.Restore(fd, before) // nothing else could be tried
 		k.screen.setRaw(false)
 	}
-	k.enter = make(chan struct{})
-	go k.read()
+	k.lines = make(chan string, 1)
+	guard.Go(k.read, func(error) { k.stop() })
 	k.screen.say("Press SPACE to stop.")
 }
 
 func (k *keys) read() {
-	for key := make([]byte, 1); ; {
-		// A keyboard that is gone could stop nothing later.
+	// A keyboard that is gone could stop nothing later.
+	defer k.stop()
+	var line []byte
+	var last byte
+	for key := make([]byte, 1); ; last = key[0] {
 		if _, err := k.term.in.Read(key); err != nil || strings.IndexByte(stopKeys, key[0]) >= 0 {
-			k.stop()
 			return
 		}
-		if key[0] == '\r' || key[0] == '\n' {
-			select {
-			case k.enter <- struct{}{}:
-			default: // nothing was asked
-			}
+		switch c := key[0]; {
+		case c == '\n' && last == '\r':
+		case c == '\r' || c == '\n':
+			k.dropTypedAhead()
+			k.lines <- string(line)
+			line = nil
+		case (c == '\b' || c == '\x7f') && len(line) > 0:
+			line = line[:len(line)-1]
+			k.echo("\b \b")
+		case c > ' ' && c < '\x7f':
+			line = append(line, c)
+			k.echo(string(c))
 		}
+	}
+}
+
+func (k *keys) echo(text string) {
+	if k.asking.Load() {
+		k.screen.put(text)
+	}
+}
+
+func (k *keys) dropTypedAhead() {
+	select {
+	case <-k.lines:
+	default:
 	}
 }
 
@@ -66,17 +92,54 @@ func (k *keys) restore() {
 	}
 }
 
-// prompt waits for Enter.
-func (k *keys) prompt(ctx context.Context, instruction string) error {
-	k.screen.say(instruction + " [Enter]")
-	if k.enter == nil {
-		_, err := k.term.readLine(ctx)
-		return err
+// ask waits for a line.
+func (k *keys) ask(ctx context.Context, question string) (answer string, err error) {
+	k.screen.clear()
+	k.screen.put(question)
+	if k.lines == nil {
+		answer, err = k.term.readLine(ctx)
+		if err != nil {
+			k.screen.put("\n")
+		}
+		return answer, err
 	}
+	k.asking.Store(true)
+	defer k.screen.put("\n")
+	defer k.asking.Store(false)
+	return k.line(ctx)
+}
+
+// prompt waits for Enter. One that was pressed before the instruction is no answer to it.
+func (k *keys) prompt(ctx context.Context, instruction string) (err error) {
+	k.dropTypedAhead()
+	k.screen.say(instruction + " [Enter]")
+	if k.lines == nil {
+		_, err = k.term.readLine(ctx)
+	} else {
+		_, err = k.line(ctx)
+	}
+	return err
+}
+
+func (k *keys) line(ctx context.Context) (string, error) {
 	select {
-	case <-k.enter:
-		return nil
+	case line := <-k.lines:
+		return line, nil
 	case <-ctx.Done():
-		return ctx.Err()
+		return "", ctx.Err()
+	}
+}
+
+// attend gives the operator every way of stopping: the keys and job control, beside the signals that
+// ctx has. release gives the keyboard back.
+func attend(ctx context.Context, t *terminal) (stoppable context.Context, k *keys, release func()) {
+	ctx, stop := context.WithCancel(ctx)
+	undo := stopOnSuspend(stop)
+	k = newKeys(t, newScreen(t), stop)
+	k.listen()
+	return ctx, k, func() {
+		k.restore()
+		undo()
+		stop()
 	}
 }

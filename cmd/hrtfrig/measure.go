@@ -58,38 +58,15 @@ Exit codes: 0 good, 3 doubtful, 4 failed, 130 stopped, 1 could not start.`,
 }
 
 func runMeasure(ctx context.Context, term *terminal, p *rig.Profile, o measureOptions) error {
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	defer stopOnSuspend(stop)()
-	screen := newScreen(term)
-	keys := newKeys(term, screen, stop)
-
-	o.Log = screen
-	o.Confirm = func(ctx context.Context, checkup *session.Checkup) error {
-		if !o.Simulate && !o.yes {
-			screen.clear()
-			printCheckup(term.log, checkup, p.Rate())
-			question := fmt.Sprintf("The take lasts %s. Is the person seated and ready, and may it start?", spoken(checkup.Plan.Sound))
-			if err := term.confirm(ctx, question); err != nil {
-				return err
-			}
-		}
-		keys.listen()
-		return nil
-	}
-	if !o.Simulate && !o.yes {
-		o.Prompt = keys.prompt
-	}
-	s := session.New(p, o.Options)
-	result, err := func() (*session.Result, error) {
-		defer keys.restore()
-		defer screen.follow(s.Progress)()
-		return s.Measure(ctx)
-	}()
+	result, err := measureAttended(ctx, term, p, o)
 	if result.Folder == "" && err != nil {
 		return err
 	}
-	err = errors.Join(err, printResult(term, result, func(w io.Writer) { printOutcome(w, result) }))
+	if unprinted := printResult(term, result, func(w io.Writer) { printOutcome(w, result) }); unprinted != nil {
+		err = errors.Join(err, unprinted)
+	} else if err != nil && term.oneScreen() && result.Findings.Has(session.CodeBrokenOff) {
+		err = shownError{err}
+	}
 	switch {
 	case err == nil:
 		return judged(result.Findings)
@@ -97,6 +74,34 @@ func runMeasure(ctx context.Context, term *terminal, p *rig.Profile, o measureOp
 		return err
 	}
 	return fmt.Errorf("%w: %w", verdictError{verdict.Failed}, err)
+}
+
+// shownError is one that the findings have just put on the screen.
+type shownError struct{ error }
+
+func (e shownError) Error() string { return "the session was broken off; see above" }
+
+func (e shownError) Unwrap() error { return e.error }
+
+// measureAttended runs the session with the keyboard watched and the progress shown.
+func measureAttended(ctx context.Context, term *terminal, p *rig.Profile, o measureOptions) (*session.Result, error) {
+	ctx, keys, release := attend(ctx, term)
+	defer release()
+	screen := keys.screen
+	screen.errorsFollow = true
+	o.Log = screen
+	o.Confirm = func(context.Context, *session.Checkup) error { return nil }
+	if !o.Simulate && !o.yes {
+		o.Prompt = keys.prompt
+		o.Confirm = func(ctx context.Context, checkup *session.Checkup) error {
+			printCheckup(screenLines{screen}, checkup, p.Rate())
+			question := fmt.Sprintf("The take lasts %s. Is the person seated and ready, and may it start?", spoken(checkup.Plan.Sound))
+			return askLeave(ctx, question, keys.ask)
+		}
+	}
+	s := session.New(p, o.Options)
+	defer screen.follow(s.Progress)()
+	return s.Measure(ctx)
 }
 
 // printOutcome writes a result: the verdict first, then what there is and what to do next.

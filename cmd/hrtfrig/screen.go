@@ -1,7 +1,7 @@
 package main
 
 import (
-	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"hrtfrig/internal/estimate/freehead"
+	"hrtfrig/internal/guard"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/session"
 )
@@ -31,6 +32,8 @@ type screen struct {
 	columns func() int
 	// above is the number of lines that were drawn above the bar.
 	above int
+	// errorsFollow is set if the command will end by printing its error, which the log then need not.
+	errorsFollow bool
 }
 
 // terminalOf is the descriptor of a file, which may be nil, and whether it is a terminal.
@@ -43,8 +46,7 @@ func terminalOf(file *os.File) (fd int, ok bool) {
 
 func newScreen(t *terminal) *screen {
 	s := &screen{out: t.log}
-	file, _ := t.log.(*os.File)
-	fd, interactive := terminalOf(file)
+	fd, interactive := terminalOf(fileOf(t.log))
 	s.log = zerolog.ConsoleWriter{Out: screenLines{s}, NoColor: !interactive || os.Getenv("NO_COLOR") != "", TimeFormat: time.TimeOnly}
 	if interactive {
 		s.columns = func() int {
@@ -61,7 +63,9 @@ func newScreen(t *terminal) *screen {
 
 // Write takes a line of zerolog's JSON. Where the bar shows the state, only warnings are printed.
 func (s *screen) Write(line []byte) (int, error) {
-	if s.bar != nil && bytes.HasPrefix(line, []byte(`{"level":"info"`)) {
+	var entry struct{ Level, Error string }
+	_ = json.Unmarshal(line, &entry) // what is not understood is shown
+	if s.bar != nil && entry.Level == zerolog.LevelInfoValue || s.errorsFollow && entry.Level == zerolog.LevelErrorValue && entry.Error != "" {
 		return len(line), nil
 	}
 	return s.log.Write(line)
@@ -72,14 +76,18 @@ type screenLines struct{ *screen }
 
 func (s screenLines) Write(text []byte) (int, error) {
 	s.clear()
+	s.put(string(text))
+	return len(text), nil
+}
+
+// put writes text where the cursor is.
+func (s *screen) put(text string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	shown := text
 	if s.raw {
-		shown = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
+		text = strings.ReplaceAll(text, "\n", "\r\n")
 	}
-	_, err := s.out.Write(shown)
-	return len(text), err
+	fmt.Fprint(s.out, text)
 }
 
 func (s *screen) say(line string) { fmt.Fprintln(screenLines{s}, line) }
@@ -121,24 +129,27 @@ func (s *screen) follow(progress func() session.Progress) (stop func()) {
 	if s.bar == nil {
 		return func() {}
 	}
+	return every(100*time.Millisecond, func() { s.draw(progress) }, s.clear)
+}
+
+// every does work at intervals until the function that it returns is called, and then does last.
+// A panic ends only the work: a fault of the display is no reason to lose a take.
+func every(interval time.Duration, work, last func()) (stop func()) {
 	done := make(chan struct{})
-	var drawing sync.WaitGroup
-	drawing.Go(func() {
-		// A fault of the display must not end the process while the table turns.
-		defer func() { _ = recover() }()
-		for tick := time.Tick(100 * time.Millisecond); ; {
+	ended := guard.Start(func() error {
+		for tick := time.Tick(interval); ; {
 			select {
 			case <-done:
-				return
+				return nil
 			case <-tick:
-				s.draw(progress)
+				work()
 			}
 		}
 	})
 	return func() {
 		close(done)
-		drawing.Wait()
-		s.clear()
+		<-ended
+		last()
 	}
 }
 
@@ -173,5 +184,6 @@ func describeProgress(p session.Progress) string {
 		place = p.Hint
 	}
 	left := time.Duration(p.SecondsLeft * float64(time.Second)).Round(time.Second)
-	return fmt.Sprintf("%-9s %s  L %s R %s dB  %d:%02d left", p.State, place, level(p.Levels[0]), level(p.Levels[1]), left/time.Minute, left%time.Minute/time.Second)
+	return fmt.Sprintf("%-9s %s  L %s R %s dB  %d:%02d left",
+		p.State, place, level(p.Levels[0]), level(p.Levels[1]), left/time.Minute, left%time.Minute/time.Second)
 }

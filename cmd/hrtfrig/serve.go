@@ -10,10 +10,14 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"hrtfrig/internal/device/audio"
+	"hrtfrig/internal/guard"
 	"hrtfrig/internal/present/console"
 	"hrtfrig/rig"
 )
@@ -23,6 +27,8 @@ func init() { commands = append(commands, newServeCommand) }
 const (
 	tokenVariable = "HRTFRIG_TOKEN"
 	shortestToken = 12
+	// resumeVariable holds the number of a listening socket, a space, and the console's last job.
+	resumeVariable = "HRTFRIG_SERVE_RESUME"
 )
 
 func newServeCommand(term *terminal) *cobra.Command {
@@ -46,7 +52,8 @@ is not encrypted, so use that only on a network that you trust. Ctrl-C stops the
 		if err != nil {
 			return err
 		}
-		if options.Simulate, options.Token = flags.simulate, os.Getenv(tokenVariable); options.Token != "" && len(options.Token) < shortestToken {
+		options.Simulate, options.Token = flags.simulate, os.Getenv(tokenVariable)
+		if options.Token != "" && len(options.Token) < shortestToken {
 			return fmt.Errorf("$%s is too easy to guess; give %d characters or more, or unset it", tokenVariable, shortestToken)
 		}
 		return runServe(cmd.Context(), term, p, address, options)
@@ -60,7 +67,8 @@ func reachedAt(served *net.TCPAddr, asked string, o *console.Options) *url.URL {
 	if !served.IP.IsLoopback() {
 		computer, _ := os.Hostname()
 		named, _, _ := net.SplitHostPort(asked)
-		if o.Hosts = []string{computer, computer + ".local", named}; served.IP.IsUnspecified() {
+		o.Hosts = []string{computer, computer + ".local", named}
+		if served.IP.IsUnspecified() {
 			page.Host = net.JoinHostPort(computer, fmt.Sprint(served.Port))
 		}
 		if o.Token == "" {
@@ -74,28 +82,73 @@ func reachedAt(served *net.TCPAddr, asked string, o *console.Options) *url.URL {
 }
 
 func runServe(ctx context.Context, term *terminal, p *rig.Profile, address string, o console.Options) error {
-	listener, err := net.Listen("tcp", address)
+	listener, lastJob, err := listenOrResume(address)
 	if err != nil {
 		return fmt.Errorf("cannot serve: %w; choose another --listen, such as 127.0.0.1:8751", err)
 	}
+	term.unattended.Store(true)
 	page := reachedAt(listener.Addr().(*net.TCPAddr), address, &o).String()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	defer stopOnSuspend(stop)()
-	o.Log = newScreen(term)
+	screen := newScreen(term)
+	o.Log, o.LastJob = screen, lastJob
+	o.Ended = func(job []byte) {
+		if audio.Hung() && term.restart != nil && ctx.Err() == nil {
+			screen.say("The audio library hangs on a lost device, so the console starts itself afresh.")
+			screen.say(fmt.Sprintf("That has failed (%v), so restart it yourself.", restartServer(term, listener, o.Token, job)))
+		}
+	}
 	handler := console.New(ctx, p, o)
-	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 20 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 32 << 10}
-	context.AfterFunc(ctx, func() {
+	server := &http.Server{
+		Handler: handler, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 20 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 32 << 10,
+	}
+	guard.AfterDone(ctx, func() {
+		defer func() { _ = server.Close() }()
 		handler.Wait() // the page keeps showing the rig until it is at rest
-		_ = server.Close()
-	})
-	err = printResult(term, map[string]string{"url": page}, func(w io.Writer) { fmt.Fprintf(w, "The console of %s is at %s\n", p.Name, page) })
+	}, func(error) {})
+	if lastJob == nil {
+		err = printResult(term, map[string]string{"url": page}, func(w io.Writer) { fmt.Fprintf(w, "The console of %s is at %s\n", p.Name, page) })
+	}
 	if err == nil {
 		err = server.Serve(listener)
 	}
 	stop()
-	if handler.Wait(); errors.Is(err, http.ErrServerClosed) {
+	handler.Wait()
+	if errors.Is(err, http.ErrServerClosed) {
 		return nil
 	}
 	return err
+}
+
+// restartServer is the cure for a PortAudio that hangs, which nothing within the process can revive. The new
+// run gets the listening socket, the token and the last job, so that the page goes on as before.
+func restartServer(term *terminal, listener *net.TCPListener, token string, job []byte) error {
+	socket, err := listener.File()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = socket.Close() }() // it is a copy
+	return term.restart(socket, tokenVariable+"="+token, fmt.Sprintf("%s=%d %s", resumeVariable, socket.Fd(), job))
+}
+
+// listenOrResume takes over from restartServer, if that started this run.
+func listenOrResume(address string) (_ *net.TCPListener, lastJob []byte, err error) {
+	var listener net.Listener
+	number, job, _ := strings.Cut(os.Getenv(resumeVariable), " ")
+	if fd, unset := strconv.Atoi(number); unset != nil {
+		listener, err = net.Listen("tcp", address)
+	} else {
+		socket := os.NewFile(uintptr(fd), address)
+		listener, err = net.FileListener(socket)
+		lastJob, err = []byte(job), errors.Join(err, socket.Close(), os.Unsetenv(resumeVariable))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	tcp, ok := listener.(*net.TCPListener)
+	if !ok {
+		return nil, nil, fmt.Errorf("$%s names no TCP socket", resumeVariable)
+	}
+	return tcp, lastJob, nil
 }

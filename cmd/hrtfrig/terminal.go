@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
+	"sync/atomic"
 
 	"hrtfrig/verdict"
 )
@@ -13,6 +15,17 @@ type terminal struct {
 	in       io.Reader
 	out, log io.Writer
 	json     bool
+	// unattended is set by a command whose operator is elsewhere, so that it outlives the reader of its output.
+	unattended atomic.Bool
+	// restart replaces the process by a new run of the same command line. It is nil unless the command has the process to itself.
+	restart func(inherited *os.File, environment ...string) error
+}
+
+// oneScreen reports whether results and log go to the same place.
+func (t *terminal) oneScreen() bool {
+	out, outErr := fileOf(t.out).Stat()
+	log, logErr := fileOf(t.log).Stat()
+	return outErr == nil && logErr == nil && os.SameFile(out, log)
 }
 
 // printResult writes a result as JSON if that was asked for, and otherwise has text write it.

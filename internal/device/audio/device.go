@@ -122,6 +122,10 @@ func (d *Device) release() (err error) {
 		err = d.stream.close()
 		d.stream = nil
 	}
+	if errors.Is(err, ErrHung) {
+		overdue.Add(1) // for good
+		return err
+	}
 	return errors.Join(err, terminate())
 }
 

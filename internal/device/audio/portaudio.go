@@ -22,9 +22,9 @@ import (
 
 // hostAPI is a sound system.
 type hostAPI struct {
-	name            string
-	alsa, coreAudio bool
-	devices         []*card
+	name                  string
+	alsa, coreAudio, jack bool
+	devices               []*card
 }
 
 // card is an interface as a host API presents it.
@@ -59,7 +59,8 @@ func initialise() ([]*hostAPI, error) {
 	var apis []*hostAPI
 	for a := range C.Pa_GetHostApiCount() {
 		info := C.Pa_GetHostApiInfo(a)
-		api := &hostAPI{name: C.GoString(info.name), alsa: info._type == C.paALSA, coreAudio: info._type == C.paCoreAudio}
+		api := &hostAPI{name: C.GoString(info.name)}
+		api.alsa, api.coreAudio, api.jack = info._type == C.paALSA, info._type == C.paCoreAudio, info._type == C.paJACK
 		for d := range info.deviceCount {
 			index := C.Pa_HostApiDeviceIndexToDeviceIndex(a, d)
 			i := C.Pa_GetDeviceInfo(index)
@@ -83,12 +84,13 @@ type stream struct {
 	in, out  [][]float32 // views of the driver's buffers
 	// used is the number of outputs that the callback knows of. The others are silent.
 	used int
+	jack bool
 }
 
 // openStream opens outputs channels, which may be more than the format's.
 func openStream(in, out *card, format capture.Format, outputs int, callback capture.Callback) (*stream, error) {
 	s := &stream{callback: callback, in: make([][]float32, format.Inputs), out: make([][]float32, outputs), used: format.Outputs}
-	s.handle = cgo.NewHandle(s)
+	s.handle, s.jack = cgo.NewHandle(s), out.api.jack
 	// Latency costs nothing here and guards against dropouts.
 	side := func(c *card, channels int, latency C.PaTime) *C.PaStreamParameters {
 		return &C.PaStreamParameters{
@@ -111,10 +113,17 @@ func (s *stream) rate() float64 { return float64(C.Pa_GetStreamInfo(s.pa).sample
 
 func (s *stream) start() error { return paError(C.Pa_StartStream(s.pa)) }
 
-// close lets the last buffers play out.
+// close lets the last buffers play out. It returns ErrHung for a JACK stream whose server has died:
+// PortAudio would wait ten minutes to stop that, and abort the process on closing it.
 func (s *stream) close() (err error) {
 	if C.Pa_IsStreamStopped(s.pa) == 0 {
+		if s.jack && C.Pa_IsStreamActive(s.pa) == 0 {
+			return ErrHung
+		}
 		err = paError(C.Pa_StopStream(s.pa))
+	}
+	if s.jack && Hung() { // the server's death may be what has ended the wait
+		return ErrHung
 	}
 	if closing := paError(C.Pa_CloseStream(s.pa)); closing != nil {
 		return errors.Join(err, closing) // it may still call back, and needs its handle

@@ -14,7 +14,7 @@ import (
 // has died, and cannot be started afresh within the same process.
 var ErrHung = errors.New("the audio library hangs on a lost device or sound server: restore that, then restart hrtfrig")
 
-// Hung reports whether a call that has run out of time is still under way.
+// Hung reports whether a call that has run out of time is still under way, or a stream had to be abandoned.
 func Hung() bool { return overdue.Load() > 0 }
 
 var overdue atomic.Int32

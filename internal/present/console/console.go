@@ -32,6 +32,10 @@ type Options struct {
 	Hosts []string
 	// Log receives the sessions' logs. It may be nil.
 	Log io.Writer
+	// Ended, unless nil, is called when a job has left the rig, and before the next can begin. It gets the job
+	// as LastJob takes it, for a console that is to show its outcome in this one's stead.
+	Ended   func(job []byte)
+	LastJob []byte
 }
 
 // Console is an http.Handler.
@@ -40,6 +44,7 @@ type Console struct {
 	options Options
 	ctx     context.Context
 	routes  *http.ServeMux
+	origins http.CrossOriginProtection
 	running sync.WaitGroup
 
 	mu  sync.Mutex
@@ -56,7 +61,8 @@ type Console struct {
 func New(ctx context.Context, p *rig.Profile, o Options) *Console {
 	o.Simulate = o.Simulate || p.Simulated()
 	c := &Console{profile: p, options: o, ctx: ctx, routes: http.NewServeMux()}
-	files, _ := fs.Sub(web, "web") // it is embedded above
+	_ = json.Unmarshal(o.LastJob, &c.job) // without one the page starts afresh
+	files, _ := fs.Sub(web, "web")        // it is embedded above
 	for _, name := range []string{"{$}", "style.css", "app.js", "views.js", "listen.js", "dom.js"} {
 		c.routes.Handle("GET /"+name, http.FileServerFS(files))
 	}
@@ -96,7 +102,8 @@ func answerError(w http.ResponseWriter, err error) {
 		return
 	}
 	r := refusal{http.StatusBadRequest, err}
-	if errors.As(err, &r); errors.As(err, new(*http.MaxBytesError)) {
+	errors.As(err, &r)
+	if errors.As(err, new(*http.MaxBytesError)) {
 		r.status = http.StatusRequestEntityTooLarge
 	}
 	w.Header().Set("Content-Type", "application/json")

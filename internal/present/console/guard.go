@@ -35,11 +35,10 @@ func (c *Console) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (c *Console) admit(w http.ResponseWriter, r *http.Request) error {
-	site := r.Header.Get("Sec-Fetch-Site")
 	switch {
 	case !c.knownHost(r.Host):
 		return refuse(http.StatusForbidden, "this console is not reached by that name; use its address")
-	case foreignOrigin(r), r.Method != http.MethodGet && site != "" && site != "same-origin":
+	case c.origins.Check(r) != nil:
 		return refuse(http.StatusForbidden, "requests from other sites are refused")
 	case r.ContentLength > largestRequest:
 		return refuse(http.StatusRequestEntityTooLarge, "the request is too large")
@@ -50,7 +49,9 @@ func (c *Console) admit(w http.ResponseWriter, r *http.Request) error {
 		return subtle.ConstantTimeCompare([]byte(token), []byte(c.options.Token)) == 1
 	}
 	if r.URL.Path == "/" && right(r.URL.Query().Get("token")) {
-		http.SetCookie(w, &http.Cookie{Name: tokenCookie, Value: url.QueryEscape(c.options.Token), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode})
+		http.SetCookie(w, &http.Cookie{
+			Name: tokenCookie, Value: url.QueryEscape(c.options.Token), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode,
+		})
 		return nil
 	}
 	if cookie, err := r.Cookie(tokenCookie); err == nil {
@@ -74,9 +75,4 @@ func (c *Console) knownHost(host string) bool {
 	}
 	named := func(name string) bool { return strings.EqualFold(name, host) }
 	return named("localhost") || c.options.Token != "" && slices.ContainsFunc(c.options.Hosts, named)
-}
-
-func foreignOrigin(r *http.Request) bool {
-	origin := r.Header.Get("Origin")
-	return origin != "" && !strings.EqualFold(origin, "http://"+r.Host)
 }

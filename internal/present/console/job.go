@@ -2,14 +2,14 @@ package console
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"strings"
 	"time"
 
-	"hrtfrig/capture"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/guard"
 	"hrtfrig/session"
 	"hrtfrig/verdict"
 )
@@ -60,16 +60,24 @@ func (c *Console) begin(w http.ResponseWriter, j *job, work func(context.Context
 	}
 	ctx, cancel := context.WithCancel(c.ctx)
 	c.job, j.Running, j.Asked, j.cancel = j, true, []string{}, cancel
-	c.running.Go(func() {
+	c.running.Add(1)
+	guard.Start(func() error {
+		defer c.running.Done()
 		var result *outcome
-		defer func() {
-			if cause := recover(); cause != nil {
-				result = failure(fmt.Errorf("%w: %v", capture.ErrPanic, cause))
-			}
-			cancel()
-			c.change(func() { j.Running, j.Outcome, j.Question = false, result, "" })
-		}()
-		result = work(ctx)
+		defer c.change(func() { j.Running, j.Outcome, j.Question = false, result, "" })
+		err := guard.Run(func() error {
+			result = work(ctx)
+			return nil
+		})
+		if err != nil {
+			result = failure(err)
+		}
+		cancel()
+		if c.options.Ended != nil {
+			ended, _ := json.Marshal(job{ID: j.ID, Kind: j.Kind, Take: j.Take, Asked: []string{}, Outcome: result}) // it is plain data
+			c.options.Ended(ended)
+		}
+		return nil
 	})
 	c.mu.Unlock()
 	return c.state(w, nil)

@@ -66,7 +66,8 @@ func (c *Console) sessions(w http.ResponseWriter, _ *http.Request) error {
 		if result, err := readJSON[session.Result](c, l.ID, sessiondir.ResultFile); err == nil {
 			l.Outcome = &outcome{result.Verdict, result.Findings, true, result.SOFA != ""}
 		}
-		if all = append(all, l); len(all) == most {
+		all = append(all, l)
+		if len(all) == most {
 			break
 		}
 	}

@@ -38,11 +38,9 @@ func (c *Console) profileFor(t take) (*rig.Profile, error) {
 		p.Sweeps.Scheme, p.Sweeps.Motion = scheme, motion
 	}
 	if strings.TrimSpace(t.Revolution) != "" {
-		var err error
-		if p.Table.Revolution, err = rig.ParseDuration(t.Revolution); err != nil {
+		if err := method.SetRevolution(&p, t.Revolution); err != nil {
 			return nil, fmt.Errorf("the turn time: %w", err)
 		}
-		p.Sweeps.Revolution = &p.Table.Revolution
 	}
 	if err := p.Check(); err != nil {
 		return nil, errors.Join(method.CheckTurn(&p), err)
@@ -64,7 +62,8 @@ type description struct {
 
 func (c *Console) describe(w http.ResponseWriter, _ *http.Request) error {
 	p := c.profile
-	d := description{Name: p.Name, Simulated: c.options.Simulate, Loudspeakers: len(p.Loudspeakers), Method: p.Method, Alternatives: session.Alternatives(p, c.options.Simulate)}
+	d := description{Name: p.Name, Simulated: c.options.Simulate, Loudspeakers: len(p.Loudspeakers), Method: p.Method}
+	d.Alternatives = session.Alternatives(p, c.options.Simulate)
 	if p.Method == method.Sweeps {
 		d.Variant = p.Sweeps.Scheme + ", " + p.Sweeps.Motion
 	}

@@ -10,9 +10,18 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// StartJACK runs a server with the dummy driver at 48 kHz until the test ends, and points this
-// process at it. kill ends it sooner. Servers take turns, since their clients' names collide.
-func StartJACK(t testing.TB, inputs, outputs int) (kill func()) {
+// JACK is a sound server with the dummy driver at 48 kHz.
+type JACK struct {
+	t               testing.TB
+	inputs, outputs int
+	server          *exec.Cmd
+}
+
+const jackName = "hrtfrigtest"
+
+// StartJACK runs a server until the test ends, and points this process and its children at it.
+// Servers take turns, since their clients' names collide.
+func StartJACK(t testing.TB, inputs, outputs int) *JACK {
 	t.Helper()
 	if _, err := exec.LookPath("jackd"); err != nil {
 		t.Skip("jackd is not installed")
@@ -21,24 +30,39 @@ func StartJACK(t testing.TB, inputs, outputs int) (kill func()) {
 	if err := turn.Lock(); err != nil {
 		t.Fatal(err)
 	}
-	const name = "hrtfrigtest"
-	t.Setenv("JACK_DEFAULT_SERVER", name)
+	t.Setenv("JACK_DEFAULT_SERVER", jackName)
 	t.Setenv("JACK_NO_AUDIO_RESERVATION", "1")
 	t.Setenv("JACK_NO_START_SERVER", "1")
-	server := exec.Command("jackd", "-n", name, "--no-realtime", "--sync", "--timeout", "2000",
-		"-d", "dummy", "-r", "48000", "-C", fmt.Sprint(inputs), "-P", fmt.Sprint(outputs), "-p", "1024")
-	if err := server.Start(); err != nil {
-		t.Fatal(err)
-	}
-	kill = func() { _, _ = server.Process.Signal(os.Interrupt), server.Wait() }
+	j := &JACK{t: t, inputs: inputs, outputs: outputs}
 	t.Cleanup(func() {
-		kill()
+		j.Kill()
 		_ = turn.Unlock()
 	})
-	if said, err := exec.Command("jack_wait", "-w", "-t", "20").CombinedOutput(); err != nil {
-		t.Fatalf("jackd did not start: %v: %s", err, said)
+	j.Start()
+	return j
+}
+
+// Start brings the server back after Kill.
+func (j *JACK) Start() {
+	j.t.Helper()
+	j.server = exec.Command("jackd", "-n", jackName, "--no-realtime", "--sync", "--timeout", "2000",
+		"-d", "dummy", "-r", "48000", "-C", fmt.Sprint(j.inputs), "-P", fmt.Sprint(j.outputs), "-p", "1024")
+	if err := j.server.Start(); err != nil {
+		j.t.Fatal(err)
 	}
-	return kill
+	if said, err := exec.Command("jack_wait", "-w", "-t", "20").CombinedOutput(); err != nil {
+		j.t.Fatalf("jackd did not start: %v: %s", err, said)
+	}
+}
+
+// Process is the server's, for a test that wants to suspend it.
+func (j *JACK) Process() *os.Process { return j.server.Process }
+
+// Kill ends the server under its clients. It is safe to repeat.
+func (j *JACK) Kill() {
+	if j.server.Process != nil {
+		_, _ = j.server.Process.Signal(os.Interrupt), j.server.Wait()
+	}
 }
 
 // Wire loops an output of the running stream back to an input. Both count from 1.
