@@ -80,6 +80,7 @@ type Loudspeaker struct {
 type Limits struct {
 	Level        Decibels          `key:"level" default:"-10dB" min:"-100dB" max:"20dB" doc:"Ceiling for the summed RMS power of all loudspeakers, relative to full scale."`
 	SPL          Decibels          `key:"spl" default:"85dB" min:"40dB" max:"100dB" doc:"Ceiling in dB SPL at the centre of the head, once a calibration knows the absolute level."`
+	Dose         Ratio             `key:"dose" default:"100%" min:"0.0001%" max:"100%" doc:"Most sound in one session, as a share of 85 dB(A) for 8 hours, once a calibration knows the absolute level."`
 	Speed        DegreesPerSecond  `key:"speed" default:"20deg/s" min:"0.1deg/s" max:"90deg/s" doc:"Top speed of the table."`
 	Acceleration DegreesPerSecond2 `key:"acceleration" default:"15deg/s2" min:"0.1deg/s2" max:"180deg/s2" doc:"Steepest ramp of the table."`
 	Travel       Degrees           `key:"travel" default:"450" min:"10" max:"1440" doc:"How far from zero the table may turn either way before the cables are at risk."`

@@ -1,62 +1,61 @@
 package session
 
 import (
+	"context"
 	"errors"
 
-	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/turntable"
 )
 
 // leaveRig is the one way out of take. Sound and motion come first, since the disk may be slow.
-func (s *Session) leaveRig(cause error) error {
-	st := s.stage
-	if st.Bench == nil {
+func (s *Session) leaveRig(ctx context.Context, cause error) error {
+	if s.bench == nil {
 		return nil
 	}
-	st.Mute()
+	s.bench.Stream.Mute()
 	var err error
-	if cause != nil && st.Folder != nil {
-		err = s.guarded(func() error { return s.stopTable(cause) })
-	}
-	if stopping := s.guarded(st.StopRecording); stopping != nil && (cause == nil || !errors.Is(cause, stopping)) {
-		err = errors.Join(err, stopping)
-	}
-	if s.tableSlipped() && st.Bench.Drive != nil {
-		st.Log.Warn().Msg("The table is left where it is, since it has not followed its controller. Unwind the cables by hand.")
-		err = errors.Join(err, st.Bench.Drive.Distrust("it stalled during the last turn"))
-	}
-	if f := st.Folder; f != nil && f.Manifest.State == sessiondir.Recording {
-		f.Manifest.Cause = causeOf(errors.Join(cause, err))
-		state := sessiondir.Aborted
-		if f.Manifest.Secured() {
-			state = sessiondir.Recorded
+	if s.take != nil {
+		s.take.Mute()
+		if cause != nil {
+			err = s.guarded(func() error { return s.stopTable(cause) })
 		}
-		err = errors.Join(err, f.Seal(state))
+		err = errors.Join(err, onlyOnce(s.guarded(s.take.Stop), cause))
+	}
+	if f := s.folder; f != nil && f.Manifest.State == sessiondir.Recording {
+		err = errors.Join(err, s.sealBrokenOff(errors.Join(cause, err)))
+	}
+	if s.take != nil && s.table == unheard {
+		err = errors.Join(err, s.guarded(func() error { return s.hearTableOut(ctx, nil) }))
 	}
 	// Closing is last because a dead device takes seconds over it. What it has to say of a rig
 	// that is known to have failed is nothing new.
-	if closing := s.guarded(st.Bench.Close); closing != nil {
-		st.Log.Warn().Err(closing).Msg("closing the rig")
+	if closing := s.guarded(s.bench.Close); closing != nil {
+		s.board.Log.Warn().Err(closing).Msg("closing the rig")
 	}
 	return err
 }
 
 func (s *Session) stopTable(cause error) error {
-	st := s.stage
-	err := st.Bench.Halt()
-	switch drive := st.Bench.Drive; {
+	err := s.bench.Halt()
+	switch drive := s.bench.Drive; {
 	case drive == nil:
 	case drive.Capabilities().Manual:
 		return errors.New("the table has no link to this computer: STOP IT BY HAND")
 	case err == nil:
-		st.Log.Warn().Msg("The output is muted and the table is at rest. The next session, or 'hrtfrig turntable home', unwinds it.")
+		s.board.Log.Warn().Msg("The output is muted and the table is at rest. The next session, or 'hrtfrig turntable home', unwinds it.")
 	case errors.Is(cause, turntable.ErrNotStopped):
 		return nil // the operator is being told already
 	}
 	return err
 }
 
-func (s *Session) tableSlipped() bool {
-	return s.stage.Folder != nil && step.Slipped(storedFindings(&s.stage.Folder.Manifest))
+// sealBrokenOff keeps what there is. A take whose first pass is safe counts as whole.
+func (s *Session) sealBrokenOff(cause error) error {
+	state := sessiondir.Aborted
+	if s.folder.Manifest.Secured() {
+		state = sessiondir.Recorded
+	}
+	s.folder.Manifest.Cause = causeOf(cause)
+	return s.seal(state)
 }

@@ -18,7 +18,7 @@ import (
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
-	"hrtfrig/playback"
+	"hrtfrig/turntable"
 	"hrtfrig/verdict"
 )
 
@@ -35,7 +35,7 @@ type Checkup struct {
 	// Calibrated is the date of the calibration in use.
 	Calibrated time.Time `json:"calibrated,omitzero"`
 	FreeBytes  int64     `json:"free_bytes"`
-	// Exposure is nil unless the calibration knows the absolute level.
+	// Exposure is that of this check and the planned take. It is nil unless the calibration knows the absolute level.
 	Exposure *calibration.Exposure `json:"exposure,omitempty"`
 	// Sound is what the microphones heard; nil if nothing was played.
 	Sound *record.Check `json:"sound,omitempty"`
@@ -49,172 +49,163 @@ func (c *Checkup) add(findings ...verdict.Finding) {
 // Check tests the rig for a few seconds, with sound but without moving the table. A rig that is
 // unfit gives a failed verdict; an error means that the check could not be made.
 func (s *Session) Check(ctx context.Context) (checkup *Checkup, err error) {
-	defer func() { s.end(err) }()
 	if err := s.begin(); err != nil {
 		return nil, err
 	}
+	defer func() { s.end(err) }()
 	err = s.guarded(func() (err error) {
-		if checkup, err = s.checkRecords(ctx); err != nil {
-			return err
+		checkup, err = s.checkRecords(ctx)
+		if err == nil {
+			// Listening helps even before the first calibration.
+			_, err = s.checkDevices(ctx, checkup)
 		}
-		// Listening helps even before the first calibration.
-		return s.checkDevices(ctx, checkup)
+		return err
 	})
-	if b := s.stage.Bench; b != nil {
-		err = errors.Join(err, b.Close())
+	if s.bench != nil {
+		err = errors.Join(err, s.bench.Close())
 	}
 	if err != nil {
 		s.abort()
 		return nil, err
 	}
-	s.stage.Enter(step.Done)
+	s.board.Enter(step.Done)
 	return checkup, nil
 }
 
-// checkRecords is the part of the check that needs no device: calibration, plan and disk.
+// checkRecords is the part of the check that needs no device: profile, calibration, plan and disk.
 func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
-	p := s.stage.Profile
-	checkup := &Checkup{Simulated: s.options.Simulate, Findings: verdict.Findings{}}
-	var err error
-	if s.method, err = method.Named(p.Method); err != nil {
+	// These two come before any time is spent on calibrating.
+	if err := s.profile.Check(); err != nil {
 		return nil, err
 	}
-	if err := method.CheckTurn(p); err != nil {
-		return nil, err // before any time is spent on calibrating
-	}
-	if err := s.findCalibration(ctx, checkup); err != nil {
+	if err := method.CheckTurn(s.profile); err != nil {
 		return nil, err
 	}
-	s.stage.Enter(step.Check)
-	p = method.Resolve(p, s.stage.Calibration)
-	s.stage.Profile = p
-	if s.programme, err = s.method.Prepare(p, s.stage.Calibration); err != nil {
+	c, findings, err := s.findCalibration(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if s.resumed != nil {
-		if s.programme.Resume == nil {
-			return nil, errors.New("only a stop-and-go session can be resumed; 'hrtfrig identify' gives the sector that a turn recorded")
-		}
-		if err := s.programme.Resume(s.resumed); err != nil {
-			return nil, err
-		}
+	s.board.Enter(step.Check)
+	s.prepared, err = prepare(s.profile, c, s.options.Identify)
+	if err == nil && s.resumed != nil {
+		err = s.prepared.resume(s.resumed)
 	}
-	checkup.Plan = s.programme.Plan
-	if c := s.stage.Calibration; c != nil {
+	if err != nil {
+		return nil, err
+	}
+	checkup := &Checkup{Simulated: s.options.Simulate, Findings: verdict.Findings{}, Plan: s.prepared.programme.Plan, Exposure: s.prepared.exposure}
+	if c != nil {
 		checkup.Calibrated = c.Date
-		if exposure, known := c.Exposure(s.programme.Source, time.Duration(checkup.Plan.Sound*float64(time.Second))); known {
-			checkup.Exposure = &exposure
-		}
 	}
-	if checkup.FreeBytes, err = sessiondir.FreeBytes(s.options.Folder); err == nil && checkup.FreeBytes < checkup.Plan.Disk {
-		checkup.add(finding.DiskSpace.At(verdict.Failed, "The session needs %d MB, and the disk has %d MB free. Free some space, or choose another --out.",
-			checkup.Plan.Disk/1e6+1, checkup.FreeBytes/1e6))
-	}
-	s.stage.Warn(checkup.Findings...)
+	checkup.add(findings...)
+	checkup.checkDisk(s.options.Folder)
+	s.board.Warn(checkup.Findings...)
 	return checkup, nil
 }
 
-// findCalibration leaves the stage without a calibration unless there is one that may be used.
-func (s *Session) findCalibration(ctx context.Context, checkup *Checkup) error {
-	p := s.stage.Profile
-	c, err := calibration.Store(p, s.options.Simulate).Latest()
+func (c *Checkup) checkDisk(folder string) {
+	free, err := sessiondir.FreeBytes(folder)
+	c.FreeBytes = free
+	if err == nil && free < c.Plan.Disk {
+		c.add(finding.DiskSpace.At(verdict.Failed, "The session needs %d MB, and the disk has %d MB free. Free some space, or choose another --out.",
+			c.Plan.Disk/1e6+1, free/1e6))
+	}
+	if folder == "" {
+		return
+	}
+	if err := sessiondir.CheckWritable(folder); err != nil {
+		c.add(finding.FolderUnwritable.At(verdict.Doubtful, "A session would be refused: %v.", err))
+	}
+}
+
+// findCalibration returns none unless there is one that may be used; the findings then say why.
+func (s *Session) findCalibration(ctx context.Context) (*calibration.Calibration, verdict.Findings, error) {
+	c, err := calibration.Store(s.profile, s.options.Simulate).Latest()
 	if s.resumed != nil {
 		c, err = calibration.Load(s.resumed.File(sessiondir.CalibrationFile))
 	}
 	if errors.Is(err, fs.ErrNotExist) && s.options.Simulate {
-		s.stage.Enter(step.Calibrate)
-		c, err = calibrate.Simulation(ctx, p)
+		s.board.Enter(step.Calibrate)
+		c, err = calibrate.Simulation(ctx, s.profile)
 		if err != nil {
-			return err
+			return nil, nil, err
 		}
 	}
 	if err != nil {
-		checkup.add(finding.CalibrationMissing.At(verdict.Failed, "%v", err))
-		return nil
+		return nil, verdict.Findings{finding.CalibrationMissing.At(verdict.Failed, "%v", err)}, nil
 	}
-	findings := c.Check(p, time.Now())
-	if checkup.add(findings...); findings.Worst() < verdict.Failed {
-		s.stage.Calibration = c
+	findings := c.Check(s.profile, time.Now())
+	if findings.Worst() == verdict.Failed {
+		c = nil
 	}
-	return nil
+	return c, findings, nil
 }
 
 // checkDevices opens the rig, which the caller must close, and listens to it.
-func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (err error) {
-	st := s.stage
-	st.Bench, err = device.Open(ctx, st.Profile, device.Options{Simulate: s.options.Simulate, Realtime: s.options.Realtime, Table: true})
+func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (b step.Bearings, err error) {
+	p, c, programme := s.prepared.profile, s.prepared.calibration, s.prepared.programme
+	s.bench, err = s.options.Devices.Open(ctx, p, device.Options{Simulate: s.options.Simulate, Realtime: s.options.Realtime, Table: true})
 	if err != nil {
-		return err
+		return b, err
 	}
-	checkup.Audio, st.CheckOptions = st.Bench.Stream.String(), s.programme.Check
+	stream, drive := s.bench.Stream, s.bench.Drive
+	s.dosimeter = &dosimeter{calibration: c, stream: stream, limit: p.Limits.Dose}
+	checkup.Audio, b.Options = stream.String(), programme.Check
 	known := len(checkup.Findings)
-	defer func() { st.Warn(checkup.Findings[known:]...) }()
-	if err := s.checkTable(ctx, checkup); err != nil {
-		return err
-	}
-	if source := st.Bench.Tracker; source != nil {
-		held, err := tracker.Hold(ctx, st.Bench.Stream, source)
+	defer func() { s.board.Warn(checkup.Findings[known:]...) }()
+	if drive != nil {
+		b.Options.TableAngle, err = checkup.checkTable(ctx, drive)
+		if err == nil && programme.Admit != nil {
+			err = programme.Admit(drive)
+		}
 		if err != nil {
-			return err
+			return b, err
 		}
-		checkup.Tracker, st.Zero = fmt.Sprintf("%s, %.0f poses a second", source, held.Rate), held.Rotation
+		s.board.Update(func(p *Progress) { p.Angle = b.Options.TableAngle })
 	}
-	if c := st.Calibration; c != nil {
-		st.Bench.Stream.Align(c.Alignment(), splCeiling(c, float64(st.Profile.Limits.SPL)))
-		st.CheckOptions.References = c.ReferencesFor(st.Profile.Excitation.Taps)
-	}
-	if err := st.Bench.Stream.Admit(s.programme.Source); err != nil {
-		return err
-	}
-	if s.programme.Admit != nil {
-		if err := s.programme.Admit(st); err != nil {
-			return err
+	if source := s.bench.Tracker; source != nil {
+		held, err := tracker.Hold(ctx, stream, source)
+		if err != nil {
+			return b, err
 		}
+		checkup.Tracker, b.Zero = fmt.Sprintf("%s, %.0f poses a second", source, held.Rate), held.Rotation
 	}
-	st.Checked = st.Bench.Stream.Now()
-	if st.Check, err = precheck.Run(ctx, st.Bench.Stream, st.Profile, st.CheckOptions); err != nil {
-		return err
+	if c != nil {
+		stream.Align(c.Alignment(), splCeiling(c, float64(p.Limits.SPL)))
+		b.Options.References = c.ReferencesFor(p.Excitation.Taps)
 	}
-	st.CheckOptions.Arrival, checkup.Sound = st.Check.Arrival, st.Check
-	if st.Bench.Simulated && st.Profile.Simulation.Head != "" { // a file's head may be stored at any level
-		st.Check.Findings = slices.DeleteFunc(st.Check.Findings, finding.LevelChanged.Is)
+	b.Measured = stream.Now()
+	b.Check, err = precheck.Run(ctx, stream, p, b.Options)
+	if err != nil {
+		return b, err
 	}
-	checkup.add(st.Check.Findings...)
-	st.Update(func(p *Progress) { p.Levels, p.SecondsLeft = st.Check.Peak, checkup.Plan.Sound })
-	return nil
+	if s.bench.Simulated && p.Simulation.Head != "" { // a file's head may be stored at any level
+		b.Check.Findings = slices.DeleteFunc(b.Check.Findings, finding.LevelChanged.Is)
+	}
+	b.Arrival, checkup.Sound, checkup.Exposure = b.Check.Arrival, b.Check, together(s.dosimeter.exposure(), s.prepared.exposure)
+	checkup.add(b.Check.Findings...)
+	s.board.Update(func(p *Progress) { p.Levels, p.SecondsLeft = b.Check.Peak, checkup.Plan.Sound })
+	return b, s.dosimeter.check(s.prepared.exposure)
 }
 
-func (s *Session) checkTable(ctx context.Context, checkup *Checkup) error {
-	drive := s.stage.Bench.Drive
-	if drive == nil {
-		return nil
-	}
-	checkup.Table = drive.String()
+// checkTable returns the angle at which the table stands.
+func (c *Checkup) checkTable(ctx context.Context, drive *turntable.Drive) (float64, error) {
+	c.Table = drive.String()
 	status, _, err := drive.Poll(ctx)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	s.stage.CheckOptions.TableAngle = status.Angle
-	s.stage.Update(func(p *Progress) { p.Angle = status.Angle })
 	if note := drive.Note(); note != "" {
-		checkup.add(finding.TablePosition.At(verdict.Good, "%s", note))
+		c.add(finding.TablePosition.At(verdict.Good, "%s", note))
 	}
 	switch lost := drive.CheckPosition(); {
 	case status.Moving:
-		checkup.add(finding.TableMoving.At(verdict.Failed, "The table is moving already. Wait for it, or run 'hrtfrig turntable stop'."))
+		c.add(finding.TableMoving.At(verdict.Failed, "The table is moving already. Wait for it, or run 'hrtfrig turntable stop'."))
 	case lost != nil && drive.Capabilities().Homing:
-		checkup.add(finding.TablePosition.At(verdict.Good, "The table will search for its home switch, which may take a whole turn. See that the cables are unwound."))
+		c.add(finding.TablePosition.At(verdict.Good,
+			"The table will search for its home switch, which may take a whole turn. See that the cables are unwound."))
 	case lost != nil:
-		checkup.add(finding.TablePosition.At(verdict.Failed, "%v", lost))
+		c.add(finding.TablePosition.At(verdict.Failed, "%v", lost))
 	}
-	return nil
-}
-
-func splCeiling(c *calibration.Calibration, limit float64) func(playback.Source) error {
-	return func(source playback.Source) error {
-		if level, known := c.SPL(source); known && !(level <= limit) {
-			return &playback.LevelError{ExcessDB: level - limit, Limit: fmt.Sprintf("the ceiling at the head (limits.spl, %g dB SPL)", limit)}
-		}
-		return nil
-	}
+	return status.Angle, nil
 }

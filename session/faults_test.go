@@ -53,22 +53,22 @@ func undergo(t *testing.T, p *rig.Profile, state State, looks int, strike func(*
 	o := &ordeal{Session: newSession(t, p), cancel: cancel}
 	o.wrapFile = func(f sessiondir.File) sessiondir.File { return faultyFile{f, o} }
 	countdown := -1
-	look := func() error {
-		if countdown--; countdown == -1 {
+	o.onLook = func() {
+		countdown--
+		if countdown == -1 {
 			strike(o)
 		}
-		return nil
 	}
-	o.stage.OnTick = append(o.stage.OnTick, look)
-	ctx = device.WithObserver(ctx, func(b *device.Bench) {
-		if o.Bench = b; state == step.Check {
+	o.options.Devices = device.Observed(func(b *device.Bench) {
+		o.Bench = b
+		if state == step.Check {
 			strike(o)
 		}
 	})
-	o.stage.OnEnter = func(entered State) {
+	o.board.OnEnter = func(entered State) {
 		if entered == state && state != step.Check {
 			countdown = looks
-			_ = look()
+			o.onLook()
 		}
 	}
 	result, err := o.Measure(ctx)
@@ -193,7 +193,7 @@ func TestMishapsInTheTurnAreMendedOrJudged(t *testing.T) {
 }
 
 // A slip between the latency's measurement and the turn would move every response in its slot.
-func TestDropoutsOutsideTheTurnLeaveNoWrongFile(t *testing.T) {
+func TestDropoutsOutsideTheTurnCostNothing(t *testing.T) {
 	skipIfShort(t)
 	p := calibrated(t, nil)
 	for _, state := range []State{step.Check, step.Confirm, step.Home, step.RunUp, step.RunDown, step.Return} {
@@ -208,11 +208,10 @@ func TestDropoutsOutsideTheTurnLeaveNoWrongFile(t *testing.T) {
 						o.SimulatedRig.Inject(mishap)
 						o.diskDelay = 100 * time.Microsecond
 					})
-					if t.Log(result.Verdict, result.Findings); result.Verdict != verdict.Failed || result.SOFA != "" {
-						if expectSound(t, p, result, -30); err != nil {
-							t.Error(err)
-						}
+					if err != nil {
+						t.Fatal(err)
 					}
+					expectSound(t, p, result, -30)
 				})
 			}
 		}

@@ -8,7 +8,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/sim"
+	"hrtfrig/internal/sim/head"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -41,11 +41,11 @@ func scored(t testing.TB, p *rig.Profile, result *Result) hrir.Scores {
 
 func scoredSet(t testing.TB, p *rig.Profile, set *hrir.Set) hrir.Scores {
 	t.Helper()
-	head, err := sim.LoadHead(p)
+	truth, err := head.Load(p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	scores, err := hrir.Compare(set, head.Set(set.Directions), hrir.CompareOptions{})
+	scores, err := hrir.Compare(set, truth.Set(set.Directions), hrir.CompareOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}

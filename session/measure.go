@@ -3,12 +3,12 @@ package session
 import (
 	"context"
 	"errors"
-	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
-	"hrtfrig/identify"
-	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/hrir"
+	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
@@ -26,42 +26,73 @@ var errUnfit = errors.New("the rig has failed its check, so nothing was moved")
 // says what was kept.
 func (s *Session) Measure(ctx context.Context) (result *Result, err error) {
 	result = newResult()
-	defer func() { s.end(err) }()
-	if err = s.begin(); err == nil {
-		err = s.guarded(func() error { return s.take(ctx, result) })
-		err = errors.Join(err, s.leaveRig(err))
-	}
-	f := s.stage.Folder
-	if f == nil {
-		s.abort()
-		if errors.Is(err, errUnfit) {
-			return result, nil
-		}
+	if err := s.begin(); err != nil {
 		result.add(brokenOff(err))
 		return result, err
 	}
+	defer func() { s.end(err) }()
+	err = s.guarded(func() error { return s.useRig(ctx, result) })
+	err = errors.Join(err, s.leaveRig(ctx, err))
+	if s.folder != nil {
+		return result, s.conclude(ctx, result, err)
+	}
+	s.abort()
+	if s.dosimeter != nil {
+		result.Exposure = s.dosimeter.exposure()
+	}
+	if errors.Is(err, errUnfit) {
+		return result, nil
+	}
+	result.add(brokenOff(err))
+	return result, err
+}
 
-	result.describe(f)
+// conclude gives a folder its result, whatever became of the take. err is what went wrong on the rig.
+func (s *Session) conclude(ctx context.Context, result *Result, err error) error {
+	var set *hrir.Set
 	// A whole take is worth its result even if the table then failed to return.
-	if f.Manifest.State == sessiondir.Recorded && ctx.Err() == nil {
-		err = errors.Join(err, s.guarded(func() error { return s.export(ctx, result) }))
+	if s.folder.Manifest.State == sessiondir.Recorded && ctx.Err() == nil {
+		err = errors.Join(err, onlyOnce(s.guarded(func() (err error) {
+			set, err = s.finishExport(ctx, result)
+			return err
+		}), err))
+	}
+	s.export.abandon()
+	if result.Folder == "" {
+		result.describe(s.folder)
+	}
+	if s.table == slipped {
+		result.add(finding.TablePosition.At(verdict.Good, leftStanding))
 	}
 	err = errors.Join(err, onlyOnce(ctx.Err(), err))
 	if err != nil {
 		s.abort()
 	}
-	if failure := (*step.Failure)(nil); errors.As(err, &failure) && err.Error() == failure.Error() {
-		err = nil // the findings hold it
-	} else if err != nil && result.SOFA != "" {
+	err = withoutFailures(err)
+	switch {
+	case err != nil && result.SOFA != "":
 		result.add(finding.BrokenOff.At(verdict.Doubtful, "The first pass is whole, but the table's return was broken off: %s", causeOf(err)))
-	} else if err != nil {
+	case err != nil:
 		result.add(brokenOff(err))
 	}
-	err = errors.Join(err, s.writeResult(result))
+	err = errors.Join(err, s.writeResult(result, set))
 	if s.Progress().State == step.Export {
-		s.stage.Enter(step.Done)
+		s.board.Enter(step.Done)
 	}
-	return result, err
+	return err
+}
+
+// withoutFailures is nil if an error holds nothing but failures of the take, which the findings tell.
+func withoutFailures(err error) error {
+	switch e := err.(type) { //nolint:errorlint // this walks the tree of errors itself
+	case *step.Failure:
+		return nil
+	case interface{ Unwrap() []error }:
+		if !slices.ContainsFunc(e.Unwrap(), func(part error) bool { return withoutFailures(part) != nil }) {
+			return nil
+		}
+	}
+	return err
 }
 
 // onlyOnce is cause, unless err has it already.
@@ -81,37 +112,40 @@ func causeOf(err error) string {
 	return strings.NewReplacer(context.Canceled.Error(), "stopped by the operator or a signal", "\n", "; ").Replace(err.Error())
 }
 
-// take is everything for which the rig is needed. Whatever happens, leaveRig must follow.
-func (s *Session) take(ctx context.Context, result *Result) error {
+// useRig is everything for which the rig is needed. Whatever happens, leaveRig must follow.
+func (s *Session) useRig(ctx context.Context, result *Result) error {
 	if err := s.admitOptions(ctx); err != nil {
 		return err
 	}
+	var bearings step.Bearings
 	checkup, err := s.checkRecords(ctx)
 	if err == nil && checkup.Verdict < verdict.Failed {
-		err = s.checkDevices(ctx, checkup)
+		bearings, err = s.checkDevices(ctx, checkup)
 	}
 	if err != nil {
 		return err
 	}
-	if result.add(checkup.Findings...); checkup.Verdict == verdict.Failed {
+	s.warnOfNoMark(checkup)
+	result.add(checkup.Findings...)
+	if checkup.Verdict == verdict.Failed {
 		return errUnfit
 	}
-	s.stage.Enter(step.Confirm)
-	if s.options.Confirm != nil {
-		if err := s.options.Confirm(ctx, checkup); err != nil {
-			return err
-		}
-	}
-	if err := errors.Join(ctx.Err(), s.stage.Bench.Stream.Err()); err != nil {
+	if err := s.confirm(ctx, checkup, bearings); err != nil {
 		return err
 	}
-	if err := s.createFolder(checkup); err != nil {
+	part, err := s.openFolder(checkup)
+	if err != nil {
 		return err
 	}
-	if err := s.programme.Record(ctx, s.stage); err != nil {
+	onRig := step.NewRig(step.Setup{Board: s.board, Profile: s.prepared.profile, Bench: s.bench, Prompt: s.options.Prompt, Watch: s.watch})
+	s.take = onRig.NewTake(step.Order{
+		Folder: s.folder, Part: part, Sound: time.Duration(checkup.Plan.Sound * float64(time.Second)),
+		MayReturn: func(firstPass *sessiondir.Folder) (bool, error) { return s.mayReturn(ctx, firstPass) },
+	})
+	if err := s.prepared.programme.Record(ctx, s.take, bearings); err != nil {
 		return err
 	}
-	return s.complete(ctx)
+	return s.complete(ctx, result)
 }
 
 // admitOptions refuses now what would otherwise fail with the person already measured.
@@ -125,63 +159,44 @@ func (s *Session) admitOptions(ctx context.Context) error {
 	return errors.Join(sessiondir.CheckFree(s.options.Folder), checkLabels(s.options.Subject, s.options.Note))
 }
 
-func (s *Session) createFolder(checkup *Checkup) (err error) {
-	if s.resumed != nil {
-		return s.continueFolder()
+// warnOfNoMark doubts a take on a table whose zero only the operator could mark, if nobody is asked to.
+func (s *Session) warnOfNoMark(checkup *Checkup) {
+	p := s.prepared.profile
+	if !tables.Capabilities(p).Manual || s.options.Prompt != nil || s.options.Simulate || p.Audio.IndexInput > 0 {
+		return
 	}
-	st, p := s.stage, s.stage.Profile
-	m := sessiondir.Manifest{
-		Origin: sessiondir.Measured, Date: time.Now().UTC().Truncate(time.Second), Rig: p.Name, Subject: s.options.Subject, Note: s.options.Note,
-		Method: p.Method, SampleRate: p.Rate(), Taps: p.Excitation.Taps, Slots: s.programme.Slots,
-		Exposure: checkup.Exposure, Check: checkup.Sound, Findings: append(verdict.Findings{}, checkup.Findings...),
-	}
-	if s.options.Simulate {
-		if m.Origin = sessiondir.Simulated; p.Simulation.Head != "" {
-			m.Head = filepath.Base(string(p.Simulation.Head))
-		}
-	}
-	for _, l := range p.Loudspeakers {
-		m.Loudspeakers = append(m.Loudspeakers,
-			identify.Loudspeaker{Elevation: float64(l.Elevation), AzimuthOffset: float64(l.Azimuth), Distance: float64(l.Distance)})
-	}
-	if t := p.Tracker; t.Driver != "none" {
-		m.Tracker = &sessiondir.Tracker{Frame: t.Frame, MaxTilt: float64(t.MaxTilt), Lag: t.Lag.Seconds()}
-	}
-	if p.Audio.LoopbackInput > 0 {
-		m.Spare = append(m.Spare, sessiondir.LoopbackChannel)
-	}
-	if p.Audio.IndexInput > 0 {
-		m.Spare = append(m.Spare, sessiondir.IndexChannel)
-	}
-	if st.Folder, err = sessiondir.Create(s.options.Folder, m); err != nil {
-		return err
-	}
-	st.Folder.Wrap = s.wrapFile
-	if len(p.Text) > 0 {
-		err = atomicfile.Write(st.Folder.File(sessiondir.ProfileFile), p.Text)
-	}
-	return errors.Join(err, st.Calibration.Save(st.Folder.File(sessiondir.CalibrationFile)), s.journal.file.open(st.Folder.File(sessiondir.LogFile)))
+	unmarked := finding.ZeroUnmarked.At(verdict.Doubtful, "Nobody is asked to mark 0° on the free-running table, so the start of the sound "+
+		"counts as 0°, wherever the table is then. Measure without --yes, or fit an index sensor.")
+	checkup.add(unmarked)
+	s.board.Warn(unmarked)
 }
 
-// complete secures a take that has run to its end, and brings the table back.
-func (s *Session) complete(ctx context.Context) error {
-	st, f := s.stage, s.stage.Folder
-	if err := errors.Join(st.StopRecording(), st.NoteTracker()); err != nil {
+// confirm waits for the operator's leave to move.
+func (s *Session) confirm(ctx context.Context, checkup *Checkup, _ step.Bearings) error {
+	s.board.Enter(step.Confirm)
+	if s.options.Confirm != nil {
+		if err := s.options.Confirm(ctx, checkup); err != nil {
+			return err
+		}
+	}
+	return errors.Join(ctx.Err(), s.bench.Stream.Err(), s.journal.err())
+}
+
+// complete secures a take that has run to its end, and brings the table back while the responses are computed.
+func (s *Session) complete(ctx context.Context, result *Result) error {
+	if err := s.take.Stop(); err != nil {
 		return err
 	}
-	st.Update(func(p *Progress) { p.Done, p.SecondsLeft = 1, 0 })
-	if err := f.Seal(sessiondir.Recorded); err != nil {
+	s.board.Update(func(p *Progress) { p.Done, p.SecondsLeft = 1, 0 })
+	if err := s.seal(sessiondir.Recorded); err != nil {
 		return err
 	}
-	// The recording is heard out first: a table that has slipped would wind the cables on its way back.
-	inspection, err := s.method.Inspect(ctx, f)
-	if err != nil {
-		return errors.Join(err, st.Unwind(ctx))
-	}
-	f.Manifest.Inspection = inspection
-	st.Warn(inspection.Findings...)
-	if err := f.Save(); err != nil || s.tableSlipped() {
+	s.export = s.startExport(ctx, result)
+	if err := s.take.Beside(ctx, s.export.awaitInspection); err != nil {
 		return err
 	}
-	return st.Unwind(ctx)
+	if err := s.hearTableOut(ctx, s.export.inspection); err != nil || s.table == slipped {
+		return err
+	}
+	return s.take.Unwind(ctx)
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"testing"
 
-	"hrtfrig/internal/device"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
@@ -22,14 +21,14 @@ func TestASessionGoesThroughItsStatesAndCanBeComputedAgainElsewhere(t *testing.T
 	p := rigtest.Profile(t, nil)
 	s := newSession(t, p)
 	var states []State
-	s.stage.OnEnter = func(state State) { states = append(states, state) }
+	s.board.OnEnter = func(state State) { states = append(states, state) }
 	result, err := s.Measure(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
 	expectSound(t, p, result, -35)
 	want := []State{step.Calibrate, step.Check, step.Confirm, step.Home, step.RunUp, step.Record, step.RunDown, step.Return, step.Identify, step.Export, step.Done}
-	if angle := s.stage.Bench.SimulatedTable.TrueAngle(s.stage.Bench.Stream.Now()); !slices.Equal(states, want) || angle > 0.01 {
+	if angle := s.bench.SimulatedTable.TrueAngle(s.bench.Stream.Now()); !slices.Equal(states, want) || angle > 0.01 {
 		t.Errorf("it went through %v and ended at %g°", states, angle)
 	}
 
@@ -129,15 +128,13 @@ func TestSwappedEarsEndTheSessionBeforeTheTurn(t *testing.T) {
 func TestNothingMovesUnlessTheOperatorSaysSo(t *testing.T) {
 	t.Parallel()
 	s, declined := newSession(t, rigtest.Profile(t, nil)), errors.New("no")
-	var b *device.Bench
-	ctx := device.WithObserver(t.Context(), func(opened *device.Bench) { b = opened })
 	s.options.Confirm = func(_ context.Context, c *Checkup) error {
 		if c.Sound.Prediction == nil || !c.Sound.Prediction.Inaudible {
 			t.Errorf("the forecast is %+v", c.Sound.Prediction)
 		}
 		return declined
 	}
-	if _, err := s.Measure(ctx); !errors.Is(err, declined) || b.SimulatedTable.TrueAngle(b.Stream.Now()) != 0 {
+	if _, err := s.Measure(t.Context()); !errors.Is(err, declined) || s.bench.SimulatedTable.TrueAngle(s.bench.Stream.Now()) != 0 {
 		t.Error(err)
 	}
 	_, err := newSession(t, rigtest.Profile(t, rigtest.Keys{"audio": "{device: x}"})).Measure(t.Context())

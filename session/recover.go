@@ -51,7 +51,8 @@ func Recover(ctx context.Context, path string) (*Result, error) {
 			return nil, err
 		}
 	}
-	if result.describe(f); f.Manifest.Partial() {
+	result.describe(f)
+	if f.Manifest.Partial() {
 		result.add(finding.BrokenOff.At(verdict.Doubtful, "The take was broken off: %s.", f.Manifest.Cause))
 	}
 	return result, nil

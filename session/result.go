@@ -1,13 +1,10 @@
 package session
 
 import (
-	"context"
 	"slices"
 
 	"hrtfrig/calibration"
-	"hrtfrig/hrir/sofa"
 	"hrtfrig/identify"
-	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
@@ -65,43 +62,4 @@ func storedFindings(m *sessiondir.Manifest) verdict.Findings {
 		return m.Findings
 	}
 	return slices.Concat(m.Findings, m.Inspection.Findings)
-}
-
-// export identifies the take and writes the responses, unless they would be wrong.
-func (s *Session) export(ctx context.Context, result *Result) error {
-	st, f := s.stage, s.stage.Folder
-	st.Enter(step.Identify)
-	set, err := responses(ctx, f, st.Profile, IdentifyOptions{Options: s.options.Identify}, result)
-	if err != nil {
-		return err
-	}
-	st.Enter(step.Export)
-	if set == nil {
-		return nil
-	}
-	if err := sofa.Write(f.File(sessiondir.SOFAFile), set); err != nil {
-		return err
-	}
-	s.set, result.SOFA = set, f.File(sessiondir.SOFAFile)
-	return nil
-}
-
-// writeResult stores the outcome with paths that hold wherever the folder goes.
-func (s *Session) writeResult(result *Result) error {
-	s.stage.Log.Info().Stringer("verdict", result.Verdict).Msg("judged")
-	stored := *result
-	if stored.Folder = "."; stored.SOFA != "" {
-		stored.SOFA = sessiondir.SOFAFile
-	}
-	f := s.stage.Folder
-	if err := sessiondir.WriteJSON(f, sessiondir.ResultFile, stored); err != nil {
-		return err
-	}
-	// The take is safe by now, and 'hrtfrig report' can try again.
-	if err := s.guarded(func() error { return writeReport(f.File(sessiondir.ReportFile), f, result, s.set) }); err != nil {
-		s.stage.Log.Warn().Err(err).Msg("the report could not be written")
-		return nil
-	}
-	result.Page = f.File(sessiondir.ReportFile)
-	return nil
 }

@@ -7,18 +7,20 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"runtime/debug"
+	"sync/atomic"
 
-	"hrtfrig/capture"
-	"hrtfrig/hrir"
+	"hrtfrig/calibration"
 	"hrtfrig/identify"
+	"hrtfrig/internal/device"
+	"hrtfrig/internal/guard"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/rig"
 )
 
@@ -49,70 +51,87 @@ type Options struct {
 	Confirm func(ctx context.Context, checkup *Checkup) error
 	// Prompt asks the operator to do something and waits until it is done. It may be nil.
 	Prompt func(ctx context.Context, instruction string) error
-	// Log receives the session's log as lines of zerolog's JSON. It may be nil, or slow.
+	// Log receives the session's log as lines of zerolog's JSON. It may be nil, slow or stuck.
 	Log io.Writer
+	// Devices hands out the rig. If nil, those of the profile are opened.
+	Devices device.Opener
 }
 
 // Session is one use of a rig: one Check or one Measure.
 type Session struct {
 	options Options
-	// stage fills up as the session goes on.
-	stage     *step.Stage
-	method    method.Method
-	programme *method.Programme
-	journal   *journal
-	set       *hrir.Set // as it was written
-	resumed   *sessiondir.Folder
+	profile *rig.Profile // as it was given
+	board   *step.Board
+	journal *journal
 
-	// Tests inject the disk's faults through this.
+	// What the session has taken hold of, in this order. The way out lets go of whatever is not nil.
+	resumed   *sessiondir.Folder
+	prepared  *preparation
+	bench     *device.Bench
+	dosimeter *dosimeter
+	folder    *sessiondir.Folder
+	take      *step.Take
+	export    *export
+
+	// firstPass is the judgement made while the table turned round; nil for none.
+	firstPass atomic.Pointer[record.Inspection]
+	table     tableWord
+	// earlier is the exposure of a resumed session so far.
+	earlier *calibration.Exposure
+
+	// Tests inject faults through these: the disk's, and any other at a look at the devices.
 	wrapFile func(sessiondir.File) sessiondir.File
+	onLook   func()
 }
 
 // New prepares a session, and touches neither device nor file.
 func New(p *rig.Profile, o Options) *Session {
 	o.Simulate = o.Simulate || p.Simulated()
-	return &Session{options: o, stage: &step.Stage{Board: step.NewBoard(), Profile: p, Prompt: o.Prompt, Part: 1}}
+	return &Session{options: o, profile: p, board: step.NewBoard()}
 }
 
 // Progress may be called from any goroutine, as often as one likes.
-func (s *Session) Progress() Progress { return s.stage.Progress() }
+func (s *Session) Progress() Progress { return s.board.Progress() }
 
 // begin starts the log, which end completes.
 func (s *Session) begin() error {
 	if s.journal != nil {
 		return errors.New("a session runs only once; make a new one")
 	}
-	s.journal, s.stage.Log = newJournal(s.options.Log)
-	return s.stage.Profile.Check()
+	s.journal, s.board.Log = newJournal(s.options.Log)
+	return nil
 }
 
 func (s *Session) end(err error) {
-	if s.journal == nil || s.journal.closed {
-		return
-	}
 	if err != nil {
-		s.stage.Log.Error().Err(err).Msg("the session has ended early")
+		s.board.Log.Error().Err(err).Msg("the session has ended early")
 	}
 	s.journal.close()
-	if s.stage.Folder != nil {
-		s.stage.Folder.Close()
+	if s.folder != nil {
+		s.folder.Close()
 	}
 }
 
 // guarded turns a panic in work into an error, so that the caller's way out is always taken.
-func (s *Session) guarded(work func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			s.stage.Log.Error().Bytes("stack", debug.Stack()).Msg("panic")
-			err = fmt.Errorf("%w: %v", capture.ErrPanic, cause)
-		}
-	}()
-	return work()
+func (s *Session) guarded(work func() error) error {
+	err := guard.Run(work)
+	if caught := (*guard.Panic)(nil); errors.As(err, &caught) {
+		s.board.Log.Error().Bytes("stack", caught.Stack).Msg("panic")
+	}
+	return err
+}
+
+// watch is the session's part of every look at the devices.
+func (s *Session) watch() error {
+	if s.onLook != nil {
+		s.onLook()
+	}
+	return cmp.Or(s.journal.err(), s.export.panicked(), s.dosimeter.check(nil))
 }
 
 // abort enters the last state of a session that ends early.
 func (s *Session) abort() {
 	if state := s.Progress().State; state != step.Done && state != step.Aborted {
-		s.stage.Enter(step.Aborted)
+		s.board.Enter(step.Aborted)
 	}
 }

@@ -80,14 +80,13 @@ func TestABadPositionIsRepeated(t *testing.T) {
 		for _, angle := range []float64{0, 180, 270} {
 			_, result, _ := undergo(t, p, step.Record, 0, func(o *ordeal) {
 				looks := 0
-				o.stage.OnTick = append(o.stage.OnTick, func() error {
+				o.onLook = func() {
 					if o.Progress().Angle == angle && o.SimulatedRig.OutputPeak() > 0 {
 						if looks++; looks == 12 {
 							o.SimulatedRig.Inject(mishap)
 						}
 					}
-					return nil
-				})
+				}
 			})
 			expectSound(t, p, result, -33)
 			expectFinding(t, result.Findings, verdict.Good, "position-repeated")

@@ -11,6 +11,7 @@ import (
 	"hrtfrig/internal/device/audio"
 	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/device/tracker"
+	"hrtfrig/internal/guard"
 	"hrtfrig/internal/sim"
 	"hrtfrig/internal/sim/simhead"
 	"hrtfrig/internal/sim/simtable"
@@ -26,6 +27,37 @@ type Options struct {
 	Occupant           sim.Occupant
 	// Table asks for the turntable and the head tracker too, if the rig has them.
 	Table bool
+	// Wrap, unless nil, is put round a real audio device, so that a benchmark can time its callbacks.
+	Wrap func(capture.Device) capture.Device
+}
+
+// Who may sit in a simulated rig, other than a person.
+const (
+	CentreMicrophones = sim.CentreMicrophones
+	Headphones        = sim.Headphones
+)
+
+// Opener hands out a rig's devices. Nil stands for Open.
+type Opener func(ctx context.Context, p *rig.Profile, o Options) (*Bench, error)
+
+// Open calls the Opener, or the package's Open if it is nil.
+func (open Opener) Open(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
+	if open == nil {
+		return Open(ctx, p, o)
+	}
+	return open(ctx, p, o)
+}
+
+// Observed is Open, and shows each bench to observe before anything plays, so that a test can wire it
+// up, spoil it or watch it from outside.
+func Observed(observe func(*Bench)) Opener {
+	return func(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
+		b, err := Open(ctx, p, o)
+		if err == nil {
+			observe(b)
+		}
+		return b, err
+	}
 }
 
 // Bench is a rig with a silent stream and a table that has not been moved.
@@ -59,6 +91,9 @@ func Open(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
 	} else {
 		unlock, err = tables.Lock(p)
 		device = audio.NewDevice(p.Audio)
+		if o.Wrap != nil {
+			device = o.Wrap(device)
+		}
 		if wrap, ok := ctx.Value(wrapperKey{}).(func(capture.Device) capture.Device); ok {
 			device = wrap(device)
 		}
@@ -67,12 +102,12 @@ func Open(ctx context.Context, p *rig.Profile, o Options) (*Bench, error) {
 		return nil, err
 	}
 	b.Realtime = device.Realtime()
-	if err = b.connect(ctx, p, o, device); err != nil {
+	if err := b.connect(ctx, p, o, device); err != nil {
 		err = errors.Join(err, b.release())
 		unlock()
 		return nil, err
 	}
-	disarm := context.AfterFunc(ctx, b.Stream.Mute)
+	disarm := guard.AfterDone(ctx, b.Stream.Mute, func(error) { _ = b.Stream.Close() })
 	b.close = sync.OnceValue(func() error {
 		defer unlock()
 		disarm()
@@ -108,7 +143,8 @@ func (b *Bench) connect(ctx context.Context, p *rig.Profile, o Options, device c
 		b.Drive, b.SimulatedTable = simulateTable(p, simulatedClock{b})
 		b.SimulatedRig.FollowTable(b.SimulatedTable.TrueAngle)
 	} else if wanted {
-		if b.Drive, err = openTable(ctx, p); err != nil {
+		b.Drive, err = openTable(ctx, p)
+		if err != nil {
 			return err
 		}
 	}
@@ -133,7 +169,8 @@ func (b *Bench) connectTracker(p *rig.Profile, device capture.Device) (err error
 		table = b.SimulatedTable.TrueAngle
 	}
 	b.SimulatedPerson = simhead.New(p, device.Now, table)
-	if b.SimulatedRig.FollowHead(b.SimulatedPerson.Pose); p.Tracker.Driver != "none" {
+	b.SimulatedRig.FollowHead(b.SimulatedPerson.Pose)
+	if p.Tracker.Driver != "none" {
 		b.Tracker = b.SimulatedPerson
 	}
 	return nil
@@ -149,6 +186,13 @@ func (c simulatedClock) Sleep(ctx context.Context, d time.Duration) error {
 		return c.SimulatedRig.Sleep(ctx, d)
 	}
 	return c.Stream.Sleep(ctx, d)
+}
+
+// BeginTake tells the rig that the recording starts: a simulated person then begins to move.
+func (b *Bench) BeginTake() {
+	if b.SimulatedPerson != nil {
+		b.SimulatedPerson.Move()
+	}
 }
 
 // Halt mutes the output and stops the table. Its error says if the stop could not be confirmed.

@@ -7,6 +7,12 @@ var (
 	DiskSpace = running.define("disk-space", failed,
 		"The session would not fit on the disk.",
 		"Free some space, or choose another folder.")
+	FolderUnwritable = running.define("folder-unwritable", doubtful,
+		"No session could be written in the folder that was checked.",
+		"Choose another folder, or ask for the right to write there.")
+	ZeroUnmarked = running.define("zero-unmarked", doubtful,
+		"Nobody marked 0° on a free-running table, so all azimuths are off by one unknown angle.",
+		"Measure without `--yes`, or fit an index sensor.")
 	TablePosition = running.define("table-position", goodOrFailed,
 		"The table must find its zero first, or its position is not known.",
 		"Do as the message says, with the cables unwound.")

@@ -82,13 +82,13 @@ func CheckFree(path string) error {
 	entries, err := os.ReadDir(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return checkWritable(existingParent(path))
+		return CheckWritable(path)
 	case err != nil:
 		return fmt.Errorf("%s cannot be a session folder: %w; choose another --out", path, err)
 	case len(entries) > 0:
 		return taken(path)
 	}
-	return checkWritable(path)
+	return CheckWritable(path)
 }
 
 func taken(path string) error {
@@ -104,7 +104,9 @@ func existingParent(path string) string {
 	}
 }
 
-func checkWritable(path string) error {
+// CheckWritable says whether files could be made at path, which need not exist yet.
+func CheckWritable(path string) error {
+	path = existingParent(path)
 	probe, err := os.CreateTemp(path, ".hrtfrig-*")
 	if err != nil {
 		return fmt.Errorf("cannot write in %s: %w; choose another --out", path, errors.Unwrap(err))

@@ -3,6 +3,7 @@ package angles
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 	"time"
@@ -89,7 +90,8 @@ func Fit(f *sessiondir.Folder, part int) (*Course, error) {
 	manual := m.Turn != nil && m.Turn.Manual
 	if manual && len(readings) > 0 {
 		readings, c.Findings, err = turntable.FreeRun{
-			Start: readings[0].Seconds, End: readings[len(readings)-1].Seconds,
+			Start:      readings[0].Seconds - math.Abs(readings[0].Degrees)/360*m.Turn.Revolution, // the operator's mark
+			End:        readings[len(readings)-1].Seconds,
 			Revolution: revolution(m.Turn), Clockwise: m.Turn.To < m.Turn.From,
 			Indexed: indexed, Pulses: pulses, IndexAngle: m.Turn.IndexAngle,
 		}.Readings()

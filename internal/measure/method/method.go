@@ -5,10 +5,13 @@ package method
 import (
 	"context"
 	"fmt"
+	"math"
 	"strings"
+	"time"
 
 	"hrtfrig/calibration"
 	"hrtfrig/identify"
+	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
@@ -16,6 +19,7 @@ import (
 	"hrtfrig/internal/sessiondir/slots"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
+	"hrtfrig/turntable"
 )
 
 // Method is one way to record a take and to turn it into raw responses.
@@ -27,8 +31,17 @@ type Method interface {
 	Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, error)
 	// Inspect judges a stored take from its recording.
 	Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error)
+	// CheckOptions refuses what Identify would refuse whatever the take.
+	CheckOptions(o identify.Options) error
 	// Identify turns a stored take, whose manifest holds its Inspection, into raw responses.
 	Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error)
+}
+
+// Witness is a Method that can hear whether the table followed its controller, in less time and on
+// less of a turn than Inspect needs.
+type Witness interface {
+	// Stalled reports that the ears stopped hearing motion in some pass of a stored take, or of its FirstPass.
+	Stalled(ctx context.Context, f *sessiondir.Folder) (bool, error)
 }
 
 // Options tune an identification.
@@ -70,10 +83,23 @@ type Programme struct {
 	Slots slots.Order
 	// Check tells the check what to rehearse. The session adds the references and the table's angle.
 	Check precheck.Options
-	// Admit, unless nil, may refuse the devices as they turn out to be, before anything plays.
-	Admit func(s *step.Stage) error
+	// Admit, unless nil, may refuse the table as it turns out to be, before anything plays.
+	Admit func(drive *turntable.Drive) error
 	// Resume, unless nil, has Record complete a take that was broken off.
 	Resume func(f *sessiondir.Folder) error
 	// Record makes the take, from Confirm until the sound has faded and the table rests.
-	Record func(ctx context.Context, s *step.Stage) error
+	Record func(ctx context.Context, take *step.Take, b step.Bearings) error
+}
+
+// CheckManualTurn refuses a table without a link that may not run on while the sound settles.
+func CheckManualTurn(p *rig.Profile, turn turntable.Turn, settle time.Duration) error {
+	if !tables.Capabilities(p).Manual {
+		return nil
+	}
+	lead := step.SettlingTime(p.Excitation.Fade, settle)
+	if needed := 360 + turn.Speed*lead.Seconds(); needed > float64(p.Limits.Travel) {
+		return fmt.Errorf("%w: the sound starts at the mark, so the turn spans %.0f°, and limits.travel is %g°; raise it if the cables allow",
+			turntable.ErrLimit, math.Ceil(needed), p.Limits.Travel)
+	}
+	return nil
 }

@@ -19,11 +19,20 @@ import (
 type renumbering struct{ sequence }
 
 func (r renumbering) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error) {
-	inspection, err := r.sequence.Inspect(ctx, f)
-	if err == nil {
-		renumberFindings(f.Manifest.Slots, inspection.Findings)
+	var settled verdict.Findings // of a first pass that the judge goes on from
+	if earlier := f.Manifest.Inspection; earlier != nil {
+		settled = slices.Clone(earlier.Findings)
 	}
-	return inspection, err
+	inspection, err := r.sequence.Inspect(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	for i, found := range inspection.Findings {
+		if !slices.Contains(settled, found) {
+			renumberFindings(f.Manifest.Slots, inspection.Findings[i:i+1])
+		}
+	}
+	return inspection, nil
 }
 
 func (r renumbering) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error) {

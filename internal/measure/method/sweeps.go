@@ -162,32 +162,25 @@ func prepareTurning(p *rig.Profile, programme *Programme, details *sweepDetails,
 	plan.Resolution, plan.Directions = turn.Speed*schedule.Cycle, ringDirections(p)
 	plan.Sound = (turn.Total() + 2*p.Excitation.Fade).Seconds()
 	plan.Duration = plan.Sound + (checkTime + turn.Positioning + turn.Unwinding).Seconds()
-	programme.Admit = func(s *step.Stage) (err error) {
-		turn, err = s.Bench.Drive.PlanTurn(request)
+	programme.Admit = func(drive *turntable.Drive) (err error) {
+		turn, err = drive.PlanTurn(request)
 		return err
 	}
-	programme.Record = func(ctx context.Context, s *step.Stage) error {
-		s.NoteTurn(turn, request.PreRoll)
-		if err := startSweeps(s, details); err != nil {
+	programme.Record = func(ctx context.Context, take *step.Take, b step.Bearings) error {
+		if err := startSweeps(take, details); err != nil {
 			return err
 		}
 		watch := monitor.Options{SampleRate: p.Rate(), Period: details.Layout.Cycle, Speed: turn.Speed}
-		if err := startTurn(ctx, s, turn, programme.Source, 0, watch); err != nil {
-			return err
-		}
-		if err := s.Turn(ctx, turn, 0); err != nil {
-			return err
-		}
-		return s.FadeOut(ctx)
+		return take.Travel(ctx, b, step.Trip{There: turn, Margin: request.PreRoll, Sound: step.Steady{Source: programme.Source, Monitor: watch}})
 	}
-	return nil
+	return CheckManualTurn(p, turn, 0)
 }
 
-func startSweeps(s *step.Stage, d *sweepDetails) error {
-	if s.Part == 1 {
-		if err := s.Folder.WriteExcitation(d.Layout.Sweep().Samples(d.Layout.Amplitude)); err != nil {
+func startSweeps(take *step.Take, d *sweepDetails) error {
+	if take.Part() == 1 {
+		if err := take.Folder().WriteExcitation(d.Layout.Sweep().Samples(d.Layout.Amplitude)); err != nil {
 			return err
 		}
 	}
-	return d.store(s.Folder)
+	return d.store(take.Folder())
 }

@@ -1,6 +1,7 @@
 package method
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -13,33 +14,51 @@ import (
 	"hrtfrig/turntable"
 )
 
-const lostSamples = "lost samples"
+// fault is what spoilt an attempt. Its words are stored in the manifest.
+type fault string
+
+const (
+	none        fault = ""
+	disturbance fault = "a disturbance"
+	clipping    fault = "clipping"
+	lostSamples fault = "lost samples"
+)
+
+// bySeverity lists the faults by what they leave of a response, the mildest first.
+var bySeverity = []fault{none, disturbance, clipping, lostSamples}
+
+// compareAttempts puts the better one first.
+func compareAttempts(a, b attempt) int {
+	return cmp.Or(cmp.Compare(slices.Index(bySeverity, a.fault), slices.Index(bySeverity, b.fault)), cmp.Compare(a.tail, b.tail))
+}
 
 // attempt is one round of sweeps at a stop.
 type attempt struct {
 	frame int64
-	// tail is the worst loudspeaker's. fault is empty for a sound attempt.
+	// tail is the worst loudspeaker's.
 	tail  float64
-	fault string
+	fault fault
 }
 
-func (t *steppedTake) attempt(ctx context.Context, s *step.Stage) (a attempt, err error) {
-	if err := s.Wait(ctx, s.Profile.Sweeps.Settle); err != nil {
+func (t *steppedTake) attempt(ctx context.Context, take *step.Take) (a attempt, err error) {
+	if err := take.Wait(ctx, t.profile.Sweeps.Settle); err != nil {
 		return a, err
 	}
 	t.mu.Lock()
 	t.heard = identify.Samples{}
 	t.mu.Unlock()
-	if a.frame, err = s.Play(ctx, t.source, playback.Cue{Length: int64(t.details.Layout.Span())}); err != nil {
+	latency, err := take.Play(ctx, t.source, playback.Cue{Length: int64(t.details.Layout.Span())})
+	if err != nil {
 		return a, err
 	}
+	a.frame = latency + t.slip
 	var heard identify.Samples
 	var first int64
-	err = s.Await(ctx, func(turntable.Status) bool {
+	err = take.Await(ctx, func(turntable.Status) bool {
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		heard, first = t.heard, t.first
-		return first+heard.Frames() >= a.frame+t.cutter.Frames()+s.FramesIn(seconds(longestSlip))
+		return first+heard.Frames() >= a.frame+t.cutter.Frames()+take.FramesIn(seconds(longestSlip))
 	})
 	if err != nil {
 		return a, err
@@ -49,11 +68,12 @@ func (t *steppedTake) attempt(ctx context.Context, s *step.Stage) (a attempt, er
 		return a, err
 	}
 	t.judge(&a, round, heard)
-	if outOfStep(round, s.Profile.Rate()) {
+	if outOfStep(round, t.profile.Rate()) {
 		// Lost samples change the latency for good. A loud cough only seems to.
-		shift, found, err := t.findShift(heard, a.frame-first, s.Profile.Excitation.Taps, s.Bench.Stream.BufferFrames())
-		if a.fault = "a disturbance"; found {
-			a.fault, s.CheckOptions.Arrival = lostSamples, s.CheckOptions.Arrival+float64(shift)
+		shift, found, err := t.findShift(heard, a.frame-first, t.profile.Excitation.Taps, take.BufferFrames())
+		a.fault = disturbance
+		if found {
+			a.fault, t.slip = lostSamples, t.slip+int64(shift)
 		}
 		return a, err
 	}
@@ -66,12 +86,12 @@ func (t *steppedTake) judge(a *attempt, round mesm.Round, heard identify.Samples
 		t.tails[m], a.tail = append(t.tails[m], tail), max(a.tail, tail)
 		// The median of two is no guide, but their lesser is.
 		if usual := slices.Sorted(slices.Values(t.tails[m]))[(len(t.tails[m])-1)/2]; mesm.Disturbed(tail, usual) {
-			a.fault = "a disturbance"
+			a.fault = disturbance
 		}
 	}
 	left, _ := dsp.Peak(heard[0])
 	if right, _ := dsp.Peak(heard[1]); !(max(left, right) < 0.99) {
-		a.fault = "clipping"
+		a.fault = clipping
 	}
 }
 
@@ -90,7 +110,8 @@ const longestSlip = 0.1
 func (t *steppedTake) findShift(heard identify.Samples, frame int64, taps, buffer int) (shift int, found bool, err error) {
 	l := t.details.Layout
 	lead := playback.Lead(l.SampleRate, taps)
-	if shift, err = l.Locate(heard, frame+int64(lead), int(longestSlip*l.SampleRate)); err != nil {
+	shift, err = l.Locate(heard, frame+int64(lead), int(longestSlip*l.SampleRate))
+	if err != nil {
 		return 0, false, err
 	}
 	round, err := t.cutter.Cut(heard, frame+int64(shift))

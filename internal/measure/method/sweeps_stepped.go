@@ -31,10 +31,10 @@ type stop struct {
 	Frame    int64 `json:"frame,omitempty"`
 	Attempts int   `json:"attempts,omitempty"`
 	// Fault is what was wrong even with the best attempt.
-	Fault string `json:"fault,omitempty"`
+	Fault fault `json:"fault,omitempty"`
 }
 
-func (s stop) wanted() bool { return s.Part == 0 || s.Fault != "" }
+func (s stop) wanted() bool { return s.Part == 0 || s.Fault != none }
 
 // plannedStops lie in one turn of the table, in its direction.
 func plannedStops(p *rig.Profile) []stop {
@@ -70,19 +70,22 @@ func prepareStepped(p *rig.Profile, programme *Programme, details *sweepDetails,
 	}
 	plan.Sound += 2 * round // the first and the last stop are measured twice
 	plan.Directions, plan.Duration = len(details.Stops)*len(p.Loudspeakers), plan.Sound+checkTime.Seconds()+math.Abs(before)/speed
-	take := &steppedTake{details: details, source: programme.Source, total: plan.Sound}
+	take := &steppedTake{profile: p, details: details, source: programme.Source, total: plan.Sound}
 	programme.Record, programme.Resume = take.record, take.resume
 	return nil
 }
 
 // steppedTake records stop after stop into one recording, and listens to each at once.
 type steppedTake struct {
+	profile *rig.Profile
 	details *sweepDetails
 	source  playback.Source
 	total   float64 // seconds, as planned
 	cutter  *mesm.Cutter
 	// tails are those of each loudspeaker's attempts so far.
 	tails [][]float64
+	// slip is the frames by which lost samples have changed the latency.
+	slip int64
 
 	mu    sync.Mutex
 	heard identify.Samples
@@ -101,40 +104,41 @@ func (t *steppedTake) resume(f *sessiondir.Folder) error {
 	return nil
 }
 
-func (t *steppedTake) record(ctx context.Context, s *step.Stage) error {
+func (t *steppedTake) record(ctx context.Context, take *step.Take, b step.Bearings) error {
 	stops := t.details.Stops
 	next := max(0, slices.IndexFunc(stops, stop.wanted))
-	if err := startSweeps(s, t.details); err != nil {
+	if err := startSweeps(take, t.details); err != nil {
 		return err
 	}
-	if err := s.Approach(ctx, turntable.SourceAzimuth(stops[next].Azimuth)); err != nil {
+	b, err := take.Approach(ctx, b, turntable.SourceAzimuth(stops[next].Azimuth))
+	if err != nil {
 		return err
 	}
-	s.Enter(step.Record)
-	if err := s.StartRecording(); err != nil {
+	take.Enter(step.Record)
+	if err := take.Start(b, nil); err != nil {
 		return err
 	}
-	t.cutter, t.tails = mesm.NewCutter(t.details.Layout, s.Profile.Excitation.Taps), make([][]float64, len(s.Profile.Loudspeakers))
-	s.Listen(t.hear)
+	t.cutter, t.tails = mesm.NewCutter(t.details.Layout, t.profile.Excitation.Taps), make([][]float64, len(t.profile.Loudspeakers))
+	take.Listen(t.hear)
 	for i, previous := next, -1; i < len(stops); i++ {
 		if !stops[i].wanted() {
 			continue
 		}
-		s.Update(func(p *step.Progress) {
+		take.Update(func(p *step.Progress) {
 			p.Done = float64(i) / float64(len(stops))
 			p.SecondsLeft = t.total * (1 - p.Done)
 		})
-		slipped, err := t.visit(ctx, s, &stops[i], !slices.ContainsFunc(stops[i+1:], stop.wanted))
+		slipped, err := t.visit(ctx, take, &stops[i], !slices.ContainsFunc(stops[i+1:], stop.wanted))
 		if err != nil {
 			return err
 		}
-		if slipped && previous >= 0 && stops[previous].Attempts <= s.Profile.Sweeps.Repeats+1 {
+		if slipped && previous >= 0 && stops[previous].Attempts <= t.profile.Sweeps.Repeats+1 {
 			// The loss may have cut the end off the sweeps before, which would not show in them.
 			stops[previous].Part, i, previous = 0, previous-1, -1
 		} else {
 			previous = i
 		}
-		if err := errors.Join(t.details.store(s.Folder), s.Folder.Save()); err != nil {
+		if err := errors.Join(t.details.store(take.Folder()), take.Folder().Save()); err != nil {
 			return err
 		}
 	}
@@ -153,22 +157,23 @@ func (t *steppedTake) hear(first int64, block capture.Inputs) {
 // visit keeps the quietest attempt, and reports whether samples were lost ahead of the first. The
 // take's first stop gets a second attempt, as there is nothing to hold it against, and so does its
 // last, as nothing else would show a loss in it.
-func (t *steppedTake) visit(ctx context.Context, s *step.Stage, at *stop, last bool) (slipped bool, err error) {
-	if err := s.GoTo(ctx, turntable.SourceAzimuth(at.Azimuth)); err != nil {
+func (t *steppedTake) visit(ctx context.Context, take *step.Take, at *stop, last bool) (slipped bool, err error) {
+	if err := take.GoTo(ctx, turntable.SourceAzimuth(at.Azimuth)); err != nil {
 		return false, err
 	}
 	var made []attempt
-	best, least := attempt{fault: "nothing"}, 1
+	var best attempt
+	least := 1
 	if last || len(t.tails[0]) == 0 {
 		least = 2
 	}
-	for len(made) < least || best.fault != "" && len(made) <= least+s.Profile.Sweeps.Repeats && s.Profile.Sweeps.Repeats > 0 {
-		a, err := t.attempt(ctx, s)
+	for len(made) < least || best.fault != none && len(made) <= least+t.profile.Sweeps.Repeats && t.profile.Sweeps.Repeats > 0 {
+		a, err := t.attempt(ctx, take)
 		if err != nil {
 			return false, err
 		}
-		if a.fault != "" {
-			_ = s.Find(finding.PositionRepeated.At(verdict.Good, "An attempt at azimuth %g° was spoilt by %s.", wrapped(at.Azimuth), a.fault)) // a note fails nothing
+		if a.fault != none {
+			take.Note(finding.PositionRepeated.At(verdict.Good, "An attempt at azimuth %g° was spoilt by %s.", wrapped(at.Azimuth), a.fault))
 		}
 		if a.fault == lostSamples && made != nil {
 			made[len(made)-1].fault = lostSamples
@@ -178,11 +183,9 @@ func (t *steppedTake) visit(ctx context.Context, s *step.Stage, at *stop, last b
 		if last && len(made) > 1 {
 			candidates = made[:len(made)-1] // only these are known to have ended in step
 		}
-		best = slices.MinFunc(candidates, func(a, b attempt) int {
-			return cmp.Or(cmp.Compare(len(a.fault), len(b.fault)), cmp.Compare(a.tail, b.tail))
-		})
+		best = slices.MinFunc(candidates, compareAttempts)
 	}
-	at.Part, at.Frame, at.Fault, at.Attempts = s.Part, best.frame, best.fault, at.Attempts+len(made)
+	at.Part, at.Frame, at.Fault, at.Attempts = take.Part(), best.frame, best.fault, at.Attempts+len(made)
 	return slipped, nil
 }
 

@@ -98,7 +98,7 @@ func (s *storedSweeps) findStops(taps int, add func(part int, frame int64) error
 			return err
 		}
 		switch last := len(s.places) - 1; {
-		case at.Fault != "":
+		case at.Fault != none:
 			s.findings = append(s.findings, finding.PositionSpoilt.At(verdict.Doubtful,
 				"Azimuth %g° is left out: all %d attempts were spoilt by %s.", wrapped(at.Azimuth), at.Attempts, at.Fault))
 			fallthrough
@@ -174,9 +174,16 @@ func (s *storedSweeps) slip(rate float64) int {
 	return -1
 }
 
-func (sweeps) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error) {
+func (sweeps) CheckOptions(o identify.Options) error {
 	if o.Method != "" && o.Method != "auto" && o.Method != OneAzimuth {
-		return nil, fmt.Errorf("the method %.40q is not for a take with sweeps; choose auto or %s", o.Method, OneAzimuth)
+		return fmt.Errorf("the method %.40q is not for a take with sweeps; choose auto or %s", o.Method, OneAzimuth)
+	}
+	return nil
+}
+
+func (m sweeps) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error) {
+	if err := m.CheckOptions(o.Options); err != nil {
+		return nil, err
 	}
 	s, err := openSweeps(ctx, f)
 	if err != nil {

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"hrtfrig/calibration"
-	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/dsp/sphere"
@@ -55,58 +54,66 @@ func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*Program
 	plan.Inaudible, plan.Disk = plan.NMSE < -26, diskBytes(p, plan.Sound, plan.Directions)
 	return &Programme{
 		Plan: plan, Source: source, Check: precheck.Options{Period: period, Amplitude: amplitude},
-		Record: func(ctx context.Context, s *step.Stage) error { return recordTracked(ctx, s, source, len(period)) },
+		Record: func(ctx context.Context, take *step.Take, b step.Bearings) error {
+			played := make([]float32, len(period))
+			source.Render(played, 0, 0)
+			if err := take.Folder().WriteExcitation(played); err != nil {
+				return err
+			}
+			return recordTracked(ctx, take, b, p, source)
+		},
 	}, nil
 }
 
-func recordTracked(ctx context.Context, s *step.Stage, source playback.Source, length int) error {
-	played := make([]float32, length)
-	source.Render(played, 0, 0)
-	if err := s.Folder.WriteExcitation(played); err != nil {
-		return err
+func recordTracked(ctx context.Context, take *step.Take, b step.Bearings, p *rig.Profile, source playback.Source) error {
+	take.Update(func(p *step.Progress) { p.Hint = "face ahead and keep still" })
+	err := take.Ask(ctx, "The person faces straight ahead with the head level, and keeps still until the sound starts.")
+	if err == nil {
+		b.Zero, err = take.HoldHead(ctx)
 	}
-	s.Update(func(p *step.Progress) { p.Hint = "face ahead and keep still" })
-	if err := s.Ask(ctx, "The person faces straight ahead with the head level, and keeps still until the sound starts."); err != nil {
-		return err
-	}
-	held, err := tracker.Hold(ctx, s.Bench.Stream, s.Bench.Tracker)
 	if err != nil {
 		return err
 	}
-	p, coverage := s.Profile, freehead.NewCoverage()
+	coverage, steady := freehead.NewCoverage(), false
 	loudspeaker := sphere.At(float64(p.Loudspeakers[0].Azimuth), float64(p.Loudspeakers[0].Elevation))
-	s.Zero = held.Rotation
-	s.Enter(step.Record)
-	if err := s.StartRecording(); err != nil {
+	take.Enter(step.Record)
+	err = take.Start(b, func(r pose.Rotation, joined bool) {
+		if steady {
+			coverage.Pass(r.Sees(loudspeaker), joined)
+		}
+	})
+	if err != nil {
 		return err
 	}
-	if err := s.PlaySteadily(ctx, source, int64(p.Excitation.Taps), monitor.Options{SampleRate: p.Rate(), Speed: headSpeed}); err != nil {
+	sound := step.Steady{Source: source, Settle: int64(p.Excitation.Taps), Monitor: monitor.Options{SampleRate: p.Rate(), Speed: headSpeed}}
+	if err := take.PlaySteadily(ctx, sound); err != nil {
 		return err
 	}
-	s.OnPose = func(r pose.Rotation, joined bool) { coverage.Pass(r.Sees(loudspeaker), joined) }
-	goal, end := float64(p.Tracker.Coverage), s.Bench.Stream.Now().Add(p.Tracker.TimeLimit)
+	steady = true
+	goal, end := float64(p.Tracker.Coverage), take.Now().Add(p.Tracker.TimeLimit)
 	var shown time.Time
-	err = s.Await(ctx, func(turntable.Status) bool {
-		now := s.Bench.Stream.Now()
+	err = take.Await(ctx, func(turntable.Status) bool {
+		now := take.Now()
 		if now.Sub(shown) > 100*time.Millisecond {
 			shown = now
-			showCoverage(s, coverage.View(goal), end.Sub(now))
+			showCoverage(take.Board, coverage.View(goal), end.Sub(now))
 		}
 		return coverage.Share() >= goal || now.After(end)
 	})
-	if err == nil && coverage.Share() < goal {
-		err = s.Find(finding.CoverageShort.At(verdict.Doubtful,
-			"The time was up with %.0f %% of the sphere covered, not %.0f %%. Raise tracker.time_limit, or merge a second take.", 100*coverage.Share(), 100*goal))
-	}
 	if err != nil {
 		return err
 	}
-	return s.FadeOut(ctx)
+	if coverage.Share() < goal {
+		take.Note(finding.CoverageShort.At(verdict.Doubtful,
+			"The time was up with %.0f %% of the sphere covered, not %.0f %%. Raise tracker.time_limit, or merge a second take.",
+			100*coverage.Share(), 100*goal))
+	}
+	return take.FadeOut(ctx)
 }
 
-func showCoverage(s *step.Stage, view freehead.View, left time.Duration) {
+func showCoverage(board *step.Board, view freehead.View, left time.Duration) {
 	details, _ := json.Marshal(view) // it holds only finite numbers and text
-	s.Update(func(p *step.Progress) {
+	board.Update(func(p *step.Progress) {
 		p.Done, p.SecondsLeft, p.Angle = min(1, view.Share/view.Goal), max(0, left.Seconds()), -view.At[0]
 		p.Hint, p.Details = fmt.Sprintf("%.0f %%, %s", 100*view.Share, view.Advice), details
 	})

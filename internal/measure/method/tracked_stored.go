@@ -109,7 +109,17 @@ func (headTracked) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.I
 	return in, nil
 }
 
-func (headTracked) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (result *identify.Result, err error) {
+func (headTracked) CheckOptions(o identify.Options) error {
+	if o.Method != "" && o.Method != "auto" && o.Method != Progressive {
+		return fmt.Errorf("the method %.40q is not for a tracked head; choose auto or %s", o.Method, Progressive)
+	}
+	return nil
+}
+
+func (h headTracked) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (result *identify.Result, err error) {
+	if err := h.CheckOptions(o.Options); err != nil {
+		return nil, err
+	}
 	m := &f.Manifest
 	s, err := openTracked(f, m.Inspection.Masked)
 	if err != nil {
@@ -128,13 +138,10 @@ func (headTracked) Identify(ctx context.Context, f *sessiondir.Folder, o Options
 	for i := range directions {
 		directions[i].Distance = m.Loudspeakers[0].Distance
 	}
-	switch o.Method {
-	case "", "auto":
-		result, err = freehead.Fit(ctx, s.Take, directions)
-	case Progressive:
+	if o.Method == Progressive {
 		result, err = freehead.Progressive(ctx, s.Take, directions, max(m.Taps, int(math.Round(s.track.Interval*m.SampleRate))))
-	default:
-		err = fmt.Errorf("the method %.40q is not for a tracked head; choose auto or %s", o.Method, Progressive)
+	} else {
+		result, err = freehead.Fit(ctx, s.Take, directions)
 	}
 	if err != nil {
 		return nil, err

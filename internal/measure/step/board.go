@@ -107,7 +107,7 @@ func (b *Board) Enter(state State) {
 		return
 	}
 	if next := successors[now.State]; !slices.Contains(next, state) && (state != Aborted || next == nil) {
-		panic(fmt.Sprintf("stage: state %s cannot follow %s", state, now.State))
+		panic(fmt.Sprintf("step: state %s cannot follow %s", state, now.State))
 	}
 	b.Update(func(p *Progress) { p.State = state })
 	b.Log.Info().Str("state", string(state)).Float64("angle_deg", math.Round(100*now.Angle)/100).Msg("entered")
@@ -116,7 +116,7 @@ func (b *Board) Enter(state State) {
 	}
 }
 
-// Warn shows and logs findings. It does not add them to the verdict; see Stage.Find.
+// Warn shows and logs findings. It does not add them to the verdict; see Take.Find.
 func (b *Board) Warn(findings ...verdict.Finding) {
 	for _, f := range findings {
 		level := zerolog.InfoLevel
