@@ -6,17 +6,9 @@ import (
 	"time"
 
 	"hrtfrig/internal/device/tables"
+	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
-)
-
-const (
-	// briskReturn is the time of the way back after a slow turn: that of the usual turn, whose speed
-	// people bear well and whose periods still resolve a head.
-	briskReturn = 20 * time.Second
-	// A turn of up to mirroredTurn brisk returns comes back at its own speed. Passes with the same
-	// number of periods join best, which is worth up to 10 s.
-	mirroredTurn = 1.5
 )
 
 // turnPlanner lays out a turn, with or without a device.
@@ -38,9 +30,9 @@ func planWayBack(p *rig.Profile, there turntable.Turn, plan turnPlanner) *turnta
 	if caps.MaxSpeed > 0 {
 		top = min(top, caps.MaxSpeed)
 	}
-	request := tables.Request(p)
-	request.Revolution = max(briskReturn, seconds(360/top)+time.Microsecond)
-	if !caps.FixedSpeed && 360/there.Speed > mirroredTurn*request.Revolution.Seconds()*(1+1e-6) {
+	request, revolution := tables.Request(p), 360/there.Speed
+	if brisk := forecast.WayBack(revolution, 360/top); !caps.FixedSpeed && brisk < revolution {
+		request.Revolution = seconds(brisk) + time.Microsecond // not rounded into too high a speed
 		// Where the travel or the controller leaves no room for a brisk turn, the way back mirrors the slow one.
 		if brisk, err := plan(request); err == nil {
 			back = brisk
