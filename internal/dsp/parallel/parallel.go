@@ -4,6 +4,7 @@ package parallel
 import (
 	"context"
 	"runtime"
+	"sync"
 	"sync/atomic"
 
 	"hrtfrig/internal/guard"
@@ -33,7 +34,7 @@ func Each(n int, newWorker func() func(job int)) {
 func DoWithin(ctx context.Context, n, workers int, newWorker func() func(job int) error) error {
 	group, running := guard.NewGroup(ctx)
 	var next atomic.Int64
-	for range min(n, runtime.GOMAXPROCS(0), workers) {
+	for range min(n, cores(), workers) {
 		group.Go(func() error {
 			work := newWorker()
 			for job := int(next.Add(1)) - 1; job < n; job = int(next.Add(1)) - 1 {
@@ -52,3 +53,20 @@ func DoWithin(ctx context.Context, n, workers int, newWorker func() func(job int
 
 // mostWorkers bounds the memory that scratch space takes on a large machine.
 const mostWorkers = 16
+
+// sparing counts the callers of LeaveCore.
+var sparing atomic.Int32
+
+// LeaveCore keeps one core out of all loops that start until restore is called, so that the audio
+// callback need not wait for a worker to be preempted.
+func LeaveCore() (restore func()) {
+	sparing.Add(1)
+	return sync.OnceFunc(func() { sparing.Add(-1) })
+}
+
+func cores() int {
+	if sparing.Load() > 0 {
+		return max(1, runtime.GOMAXPROCS(0)-1)
+	}
+	return runtime.GOMAXPROCS(0)
+}

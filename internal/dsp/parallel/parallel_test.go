@@ -3,7 +3,9 @@ package parallel
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"hrtfrig/internal/guard"
@@ -30,5 +32,23 @@ func TestAWorkersPanicReachesTheCaller(t *testing.T) {
 	})
 	if !errors.Is(err, guard.ErrPanic) {
 		t.Errorf("Each: %v", err)
+	}
+}
+
+func TestACoreCanBeLeftFree(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	workers := func() int32 {
+		var started atomic.Int32
+		Each(9, func() func(int) {
+			started.Add(1)
+			return func(int) {}
+		})
+		return started.Load()
+	}
+	restore := LeaveCore()
+	during := workers()
+	restore()
+	if during != 2 || workers() != 3 {
+		t.Errorf("%d workers, and then %d", during, workers())
 	}
 }
