@@ -14,6 +14,7 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/internal/measure/calibrate"
 	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/present/report"
 	"hrtfrig/rig"
 	"hrtfrig/session"
 	"hrtfrig/verdict"
@@ -146,6 +147,9 @@ func (c *Console) calibrate(w http.ResponseWriter, _ *http.Request) error {
 				})
 			},
 		}})
+		if err == nil {
+			err = report.WriteBeside(result, c.profile)
+		}
 		if err != nil {
 			return failure(err)
 		}
