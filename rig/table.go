@@ -13,7 +13,7 @@ import (
 
 // Table names the turntable's driver and describes the turn.
 type Table struct {
-	Driver     string        `key:"driver" required:"true" oneof:"simulated grbl outline lt360 tic zaber free-running none" doc:"The table's protocol; none for a rig without one."`
+	Driver     string        `key:"driver" required:"true" oneof:"@tables" doc:"The table's protocol; none for a rig without one."`
 	Port       string        `key:"port" doc:"Serial port, as 'hrtfrig devices' lists it."`
 	Revolution time.Duration `key:"revolution" default:"20s" min:"1s" max:"2h" auto:"true" doc:"Time of one turn. With auto the calibration decides."`
 	Direction  string        `key:"direction" default:"counter-clockwise" oneof:"counter-clockwise clockwise" doc:"Sense of the turn, seen from above."`
@@ -55,6 +55,12 @@ func (t Table) Serial() bool {
 }
 
 func (t Table) isOneOf(drivers ...string) bool { return slices.Contains(drivers, t.Driver) }
+
+// keepsOwnSpeed reports whether the table turns at a speed that no command sets.
+func (t Table) keepsOwnSpeed() bool {
+	d, found := catalog.Find(t.Driver)
+	return found && d.Capabilities(driver.Settings{}).FixedSpeed
+}
 
 // wordsOf are the choices of a key. Those of table.driver come from the catalogue.
 func wordsOf(oneof string) []string {

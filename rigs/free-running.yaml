@@ -29,7 +29,7 @@ table:
   revolution: 1m       # two pulses measure it; without them it must be exact
 
 excitation:
-  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  taps: auto           # of each response; chosen from the calibration
   level: -30dB         # of each loudspeaker; start with the amplifiers turned down
 
 limits:                # no flag overrides these, and none replaces a wired emergency stop

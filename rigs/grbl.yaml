@@ -27,10 +27,10 @@ table:
   axis: 1              # X. Let 1 mm be 1°: $100 in steps/deg, $110 in deg/min, $120 in deg/s²
   homing: false        # true with a home switch; docs/commissioning.md has its settings
   reversed: false      # true if it counts up when turning clockwise, seen from above
-  revolution: 20s
+  revolution: auto     # chosen from the calibration; or a time, such as 20s
 
 excitation:
-  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  taps: auto           # of each response; chosen from the calibration
   level: -30dB         # of each loudspeaker; start with the amplifiers turned down
 
 limits:                # no flag overrides these, and none replaces a wired emergency stop

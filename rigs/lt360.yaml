@@ -27,10 +27,10 @@ table:
   baud: 9600
   stop_bits: 2
   reversed: false      # true if it counts up when turning clockwise, seen from above
-  revolution: 30s      # 20 s at the least; rounded to 0.01 rpm
+  revolution: auto     # chosen from the calibration; or a time of 20s or more
 
 excitation:
-  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  taps: auto           # of each response; chosen from the calibration
   level: -30dB         # of each loudspeaker; start with the amplifiers turned down
 
 limits:                # no flag overrides these, and none replaces a wired emergency stop

@@ -31,7 +31,7 @@ table:
   revolution: 3m       # only for the plan: its speed cannot be set, and is measured
 
 excitation:
-  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  taps: auto           # of each response; chosen from the calibration
   level: -30dB         # of each loudspeaker; start with the amplifiers turned down
 
 limits:                # no flag overrides these, and none replaces a wired emergency stop

@@ -28,10 +28,10 @@ table:
   steps_per_turn: 72000  # the motor's steps × microsteps × gear ratio
   crc: false           # true if the Tic demands one on commands
   reversed: false      # true if it counts up when turning clockwise, seen from above
-  revolution: 20s
+  revolution: auto     # chosen from the calibration; or a time, such as 20s
 
 excitation:
-  taps: 256            # of each response; 'hrtfrig calibrate' says what the room needs
+  taps: auto           # of each response; chosen from the calibration
   level: -30dB         # of each loudspeaker; start with the amplifiers turned down
 
 limits:                # no flag overrides these, and none replaces a wired emergency stop

@@ -11,9 +11,11 @@ import (
 
 const (
 	// A door suspends a jog of grblHAL, which goes on reporting Jog. So long must the count stand
-	// still before that is assumed: after the door's message, and without it, when the last steps
-	// of a very slow jog (2.9 s were seen) must not be cut off.
-	doorStillness, jogStillness = 300 * time.Millisecond, 5 * time.Second
+	// still before that is assumed: after the door's message, and without it. The last step of a
+	// jog can be seconds late, and a reset before it loses the position. So without the message the
+	// reset also waits until only lastResort is left of the time for the stop.
+	doorStillness, jogStillness = 300 * time.Millisecond, 3 * time.Second
+	lastResort                  = time.Second
 	// resetTime is how long after a reset its banner may come.
 	resetTime = 2 * time.Second
 )
@@ -22,6 +24,7 @@ const (
 type stop struct {
 	*Dev
 	began     time.Time
+	deadline  time.Time        // zero for none
 	still     turntable.Status // the first reading of the present count
 	unheard   bool             // the controller has been asked, and has never reported
 	resetOnce bool
@@ -29,7 +32,8 @@ type stop struct {
 
 // Halt also stops a move or a homing that another program began, and leaves none suspended.
 func (d *Dev) Halt(ctx context.Context) error {
-	s := &stop{Dev: d, began: time.Now()}
+	deadline, _ := ctx.Deadline()
+	s := &stop{Dev: d, began: time.Now(), deadline: deadline}
 	return line.ConfirmStop(ctx, 50*time.Millisecond, s.send, s.look)
 }
 
@@ -57,11 +61,11 @@ func (s *stop) needsReset() bool {
 	case "Door:0", "Door:1":
 		return !s.resetOnce // a door that stays open brings the state back
 	case "Jog":
-		stillness := jogStillness
-		if s.door {
-			stillness = doorStillness
+		if s.still.Time.IsZero() {
+			return false
 		}
-		return !s.still.Time.IsZero() && s.reported.Sub(s.still.Time) > stillness
+		stillness := s.reported.Sub(s.still.Time)
+		return s.door && stillness > doorStillness || stillness > jogStillness && time.Until(s.deadline) < lastResort
 	}
 	return s.unheard && !s.resetOnce
 }
