@@ -1,0 +1,267 @@
+// Package head holds a set of responses to what is true of every head: in sides, timing, sign, balance and colour.
+// Whatever departs from that is a fault of the recording chain or of the file. It does no I/O.
+//
+// Each limit lies beyond what the KU100, KEMAR, NH898 and CIPIC 003 give, also when seated askew; the comments have
+// their figures.
+package head
+
+import (
+	"math"
+
+	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/verdict"
+)
+
+// Options say what a set is.
+type Options struct {
+	// Raw responses still hold their room, and may be another program's test signal. They are asked for as they are, so
+	// they never fail, their colour and echoes are not judged, and being no head at all is only noted.
+	Raw bool
+	// Equalised says that the set was equalised on purpose, so that its colour is not judged.
+	Equalised bool
+}
+
+// Report is what a set shows of its two channels.
+type Report struct {
+	Findings verdict.Findings
+	// Balance is how many dB louder the left channel is than the right, and Delay how many seconds earlier. A head's own
+	// share is up to 0.4 dB and 7 µs. Both are 0 if the directions cannot show them.
+	Balance, Delay float64
+}
+
+type judge struct {
+	*survey
+	Report
+	options Options
+}
+
+// Judge names the first thing that is wrong with the ears' sides and signs, or else everything that is wrong with their
+// balance, timing and colour. The set must be valid, is not changed, and may have any grid.
+func Judge(set *hrir.Set, o Options) Report {
+	set = hrir.WithoutDelays(set.Measured())
+	j := &judge{survey: newSurvey(set), options: o}
+	if len(j.sights) == 0 {
+		j.add(verdict.Doubtful, finding.NoSound, "The responses are silent.")
+	}
+	// Below this rate, in Hz, the bands that tell a head are not all there.
+	const leastRate = 16000
+	if set.SampleRate < leastRate || !j.spansSides() || !j.judgeSides() {
+		return j.Report
+	}
+	if j.surrounds() {
+		j.judgeChannels()
+	} else {
+		j.judgeBalanceRoughly()
+	}
+	j.judgeShadow(set.Directions[0].Distance)
+	if !o.Raw {
+		j.judgeEcho(set.Taps())
+		if !o.Equalised {
+			j.judgeColour()
+		}
+	}
+	return j.Report
+}
+
+func (j *judge) add(level verdict.Level, code finding.Code, format string, args ...any) {
+	if j.options.Raw {
+		level = min(level, verdict.Doubtful)
+	}
+	j.Findings = append(j.Findings, code.At(level, format, args...))
+}
+
+const (
+	// The ITD over a sphere's is 1.0 to 1.2, and a child's 0.75. It follows the sphere's with a correlation of 0.97 or more.
+	leastSize, greatestSize = 0.55, 1.6
+	leastCorrelation        = 0.8
+	// leastShadow is the ILD in dB between 2.5 and 6 kHz for a source at the side. Heads give 14 to 20.
+	leastShadow = 5
+	// mostCrosstalk is half the least peak of a far ear against the near one's, from which on it passes for the onset.
+	// Heads give 0.001.
+	mostCrosstalk = 0.025
+)
+
+// judgeSides reports whether each channel is one ear, on its side and with its sign.
+func (j *judge) judgeSides() bool {
+	size, correlation := j.slope((*sight).itd, func(s *sight) float64 { return gauge.SphereITD(s.towards.Y, j.rate) })
+	shadow := j.shadow(middle)
+	timed := math.Abs(correlation) > leastCorrelation && math.Abs(size) > leastSize && math.Abs(size) < greatestSize
+	leaks := j.crosstalk(shadow < -leastShadow)
+	leak := max(math.Abs(leaks[0]), math.Abs(leaks[1]))
+	// A channel that is late by a head's own ITD looks like crosstalk from one side.
+	late := timed && math.Abs(j.common((*sight).itd, false, 1)) > gauge.SphereITD(0.25, j.rate)
+	const mixed = 0.5 // a share of one channel in the other that no accident gives
+	switch {
+	case timed && size < 0 && shadow < -leastShadow:
+		j.add(verdict.Failed, finding.EarsSwapped,
+			"Sound from the left reaches the right ear first, and louder. The ears are swapped, or the azimuths run the wrong way.")
+	case leaks[0]*leaks[1] < -mixed*mixed:
+		j.add(verdict.Doubtful, finding.EarsMixed,
+			"The channels are the sum and the difference of the ears (mid/side). Record left and right, or decode them first.")
+	case leaks[0]*leaks[1] > mixed*mixed && math.Abs(shadow) < leastShadow:
+		j.add(verdict.Doubtful, finding.EarsMixed,
+			"Both channels hold the same sound (mono), so this is no pair of ears. Check the mixer's panning, and the recorder's inputs.")
+	case leak > mostCrosstalk && math.Abs(shadow) > leastShadow && !late:
+		j.add(verdict.Doubtful, finding.EarsMixed,
+			"The far ear hears a source at the side as early as the near ear, %.0f dB weaker. That is crosstalk between the channels, "+
+				"unless the delays were taken out. Check the mixer's panning and the cables' shields.", -dsp.AmplitudeDB(leak))
+	case !timed || size < 0 || shadow < -leastShadow || j.options.Raw && shadow < leastShadow:
+		j.noHead(size, shadow)
+	case j.agreement() < 0:
+		j.add(verdict.Doubtful, finding.PolarityReversed,
+			"The ears are in antiphase: one channel's polarity is inverted. Check the microphones' wiring and the preamplifiers' phase switches.")
+	default:
+		// Heads give 0.67 to 1.
+		if j.sign() < 0.25 {
+			j.add(verdict.Good, finding.PolarityReversed,
+				"The polarity of both ears is inverted. That cannot be heard, unless these responses are mixed with others.")
+		}
+		return true
+	}
+	return false
+}
+
+func (j *judge) noHead(size, shadow float64) {
+	level := verdict.Doubtful
+	if j.options.Raw {
+		level = verdict.Good
+	}
+	j.add(level, finding.NoHead,
+		"These are not the responses of a head: for a source at the left, the left ear leads by %.0f µs and %.0f dB, where a head's "+
+			"does by about 700 µs and 15 dB. Check that the microphones were in the ears, and the directions.",
+		1e6*size*gauge.SphereITD(1, 1), shadow)
+}
+
+const (
+	// Imbalances in dB. Heads give up to 0.4, and all of one is an error of the ILD.
+	imbalanceDoubtful = 0.7
+	imbalanceFailed   = 15
+	// mostDelay in seconds is just above what can be heard. Heads give up to 7 µs.
+	mostDelay = 12e-6
+	// mostCorner is in Hz, as phaseLead gives it. Heads give up to 30.
+	mostCorner = 70
+)
+
+// judgeChannels looks for what one channel does and the other does not.
+func (j *judge) judgeChannels() {
+	byPhase, corner := j.phaseLead()
+	j.Balance = j.balance(low)
+	// A head can mislead the onsets or the phase, but a delay moves both alike.
+	if byOnsets := j.delay(); byOnsets*byPhase > 0 {
+		j.Delay = math.Copysign(math.Sqrt(byOnsets*byPhase), byPhase)
+	}
+	// The limits hold for a ring in steps of 15°, or more. Fewer directions average out less of a head's own unevenness.
+	slack := max(1, 24/float64(len(j.mirrored)))
+	if j.judgeFilters(corner, slack) {
+		return // a filter also delays, and weakens
+	}
+	j.judgeBalance(slack * imbalanceDoubtful)
+	if math.Abs(j.Delay) > slack*mostDelay {
+		j.add(verdict.Doubtful, finding.ChannelDelayed,
+			"The %s channel is delayed by %.0f µs (%.1f samples) against the other, which moves every source to one side. "+
+				"Record both ears through one converter, with the same processing.", lesser(j.Delay), 1e6*math.Abs(j.Delay), math.Abs(j.Delay)*j.rate)
+	}
+}
+
+// lesser names the ear that has less of a quantity of which the left has so much more.
+func lesser(leftsExcess float64) string {
+	if leftsExcess > 0 {
+		return gauge.EarNames[hrir.Right]
+	}
+	return gauge.EarNames[hrir.Left]
+}
+
+func (j *judge) judgeBalance(doubtful float64) {
+	if level := gauge.Graded(math.Abs(j.Balance), doubtful, imbalanceFailed); level > verdict.Good {
+		j.add(level, finding.EarsImbalanced,
+			"The %s ear is %.1f dB weaker than the other, from all directions. Check that its microphone sits in the ear, "+
+				"and the preamplifiers' gains.", lesser(j.Balance), math.Abs(j.Balance))
+	}
+}
+
+// judgeBalanceRoughly serves for part of a turn. It goes by the bass, in which a head makes little difference.
+func (j *judge) judgeBalanceRoughly() {
+	const usualShadow, doubtful = 3, 2.5 // dB; heads have a shadow of 1.9 to 4.2
+	if balance := dsp.Median(j.each(func(s *sight) float64 { return j.ild(s, bass) - usualShadow*lateral(s) })); math.Abs(balance) > doubtful {
+		j.Balance = balance
+		j.judgeBalance(doubtful)
+	}
+}
+
+// judgeFilters reports whether one channel has a filter of its own.
+func (j *judge) judgeFilters(corner, slack float64) bool {
+	// Limits in dB. Two pinnae differ by up to 1, 2.5 and 3.5 in these bands.
+	for _, b := range []struct {
+		band gauge.Passband
+		most float64
+	}{{middle, 4}, {treble, 7}, {top, 10}} {
+		if excess := j.balance(b.band) - j.Balance; b.band.High < j.rate/2 && math.Abs(excess) > slack*b.most {
+			j.add(verdict.Doubtful, finding.ChannelFiltered,
+				"From %.1f kHz on the %s ear is %.0f dB weaker than the other. Switch off any low-pass filter or equaliser on its channel, "+
+					"and check that nothing covers its microphone.", b.band.Low/1000, lesser(excess), math.Abs(excess))
+			return true
+		}
+	}
+	const mostBass = 1.5 // dB; heads give 0.4
+	weaker := j.balance(bass) - j.Balance
+	if math.Abs(weaker) <= slack*mostBass {
+		if math.Abs(corner) <= slack*mostCorner {
+			return false
+		}
+		weaker = -corner
+	}
+	j.add(verdict.Doubtful, finding.ChannelFiltered,
+		"The %s ear has less bass than the other, or has it earlier. Switch off the low cut (high-pass filter) on its channel.", lesser(weaker))
+	return true
+}
+
+// judgeShadow goes by the bass, which bends round any head alike, while a change of gain does not spare it.
+func (j *judge) judgeShadow(distance float64) {
+	// Heads give 1.9 to 4.2 dB in bass, and 5.8 to 11 in low, or 13 behind a short window.
+	// A near source adds the ratio of the ears' distances.
+	const leastBass, leastLow, mostLow, earsApart, nearest = 0.7, 3.5, 16, 0.18, 0.15
+	nearness := dsp.AmplitudeDB(1 + earsApart/max(distance-earsApart/2, nearest))
+	inBass, inLow := j.shadow(bass), j.shadow(low)
+	switch {
+	case inBass < leastBass || inLow < leastLow:
+		j.add(verdict.Doubtful, finding.GainControlled,
+			"An ear gains less from facing the source than any head's does (%+.1f dB in the bass). "+
+				"Switch off the recorder's automatic gain control, compressor or limiter.", inBass)
+	case inLow > mostLow+nearness:
+		j.add(verdict.Doubtful, finding.GainControlled,
+			"The far ear loses %.0f dB around 1 kHz, more than any head takes. Switch off the recorder's noise gate or noise reduction.", inLow)
+	}
+}
+
+func (j *judge) judgeColour() {
+	const blame = "If the loudspeakers' own response is still in it, take that out with a reference."
+	// Levels in dB against low. Heads give at least −6.6 in bass, and −5, −7 and −14 in the others.
+	if level := j.colour(bass); level < -9 {
+		j.add(verdict.Doubtful, finding.ChannelFiltered,
+			"Both ears are %.0f dB weaker at 300 Hz than at 1 kHz. Switch off the recorder's low cut (high-pass filter). "+blame, -level)
+	}
+	for _, b := range []struct {
+		band  gauge.Passband
+		least float64
+	}{{treble, -14}, {top, -18}, {air, -30}} {
+		if level := j.colour(b.band); b.band.High < 0.45*j.rate && level < b.least {
+			j.add(verdict.Doubtful, finding.ChannelFiltered,
+				"From %.0f kHz on both ears are %.0f dB weaker than at 1 kHz. Switch off any low-pass filter, and record without lossy "+
+					"coding such as MP3. "+blame, b.band.Low/1000, -level)
+			return
+		}
+	}
+}
+
+func (j *judge) judgeEcho(taps int) {
+	// mostEcho is a share of the amplitude, which combs the auditory bands by about 1 dB. Heads give up to 0.07.
+	const mostEcho = 0.12
+	if share, delay := j.echo(taps); share > mostEcho {
+		j.add(verdict.Doubtful, finding.MonitorEcho,
+			"The responses hold an echo, %.0f dB down and %.1f ms late from every direction. Switch off the monitoring of the inputs, "+
+				"or shorten the window.", -dsp.AmplitudeDB(share), 1e3*delay)
+	}
+}
