@@ -114,7 +114,7 @@ func (j *judge) judgeSides() bool {
 		j.add(verdict.Doubtful, finding.PolarityReversed,
 			"The ears are in antiphase: one channel's polarity is inverted. Check the microphones' wiring and the preamplifiers' phase switches.")
 	default:
-		// Heads give 0.67 to 1.
+		// Heads give 0.7 to 1.
 		if j.sign() < 0.25 {
 			j.add(verdict.Good, finding.PolarityReversed,
 				"The polarity of both ears is inverted. That cannot be heard, unless these responses are mixed with others.")
@@ -154,7 +154,8 @@ func (j *judge) judgeChannels() {
 		j.Delay = math.Copysign(math.Sqrt(byOnsets*byPhase), byPhase)
 	}
 	// The limits hold for a ring in steps of 15°, or more. Fewer directions average out less of a head's own unevenness.
-	slack := max(1, 24/float64(len(j.mirrored)))
+	// A roll of 8° gives an ITD of 72 µs·sin(elevation), six times the limit.
+	slack := max(1, 24/float64(len(j.mirrored))) * (1 + 6*j.hiddenRoll())
 	if j.judgeFilters(corner, slack) {
 		return // a filter also delays, and weakens
 	}

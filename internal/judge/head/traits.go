@@ -90,7 +90,17 @@ func (v *survey) surrounds() bool {
 	has := func(sense float64) bool {
 		return slices.ContainsFunc(v.mirrored, func(pair [2]*sight) bool { return sense*pair[0].towards.X > 0.3 })
 	}
-	return len(v.mirrored) >= max(8, 2*v.unpaired) && has(1) && has(-1)
+	return len(v.mirrored) >= max(8, 8*v.unpaired) && has(1) && has(-1)
+}
+
+// hiddenRoll is the sine of the elevation of a lone ring, on which a head that leans passes for a fault of one channel;
+// 0 for a set of several rings.
+func (v *survey) hiddenRoll() float64 {
+	mean, deviation := stat.MeanStdDev(v.each(func(s *sight) float64 { return s.towards.Z }), nil)
+	if deviation > 0.15 {
+		return 0
+	}
+	return math.Abs(mean)
 }
 
 // balance is how many dB louder the left channel is than the right.
@@ -135,7 +145,8 @@ func (v *survey) sign() float64 {
 			near = s.pair[hrir.Right]
 		}
 		peak, _ := dsp.Peak(near)
-		if near[slices.IndexFunc(near, func(x float64) bool { return math.Abs(x) >= peak/2 })] > 0 {
+		// A band-limited pulse rings ahead by up to 0.22 of its peak.
+		if near[slices.IndexFunc(near, func(x float64) bool { return math.Abs(x) >= 0.3*peak })] > 0 {
 			return 1
 		}
 		return 0
