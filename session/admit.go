@@ -10,6 +10,7 @@ import (
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/identify"
 	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/methods"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
@@ -29,11 +30,11 @@ type preparation struct {
 // prepare lays out a take without a device, and refuses whatever would fail with the person seated,
 // or already measured. The calibration may be nil.
 func prepare(p *rig.Profile, c *calibration.Calibration, o identify.Options) (*preparation, error) {
-	m, err := method.Named(p.Method)
+	m, err := methods.Named(p.Method)
 	if err != nil {
 		return nil, err
 	}
-	p = method.Resolve(p, c)
+	p = methods.Resolve(p, c)
 	p.Output.AzimuthStep = cmp.Or(rig.Degrees(o.AzimuthStep), p.Output.AzimuthStep)
 	tuning := o
 	tuning.Method = "" // each way of measuring has its own

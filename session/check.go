@@ -14,7 +14,7 @@ import (
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/calibrate"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sequence"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
@@ -78,7 +78,7 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 	if err := s.profile.Check(); err != nil {
 		return nil, err
 	}
-	if err := method.CheckTurn(s.profile); err != nil {
+	if err := sequence.CheckTurn(s.profile); err != nil {
 		return nil, err
 	}
 	c, findings, err := s.findCalibration(ctx)

@@ -14,6 +14,7 @@ import (
 	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/methods"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -112,7 +113,7 @@ func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o Iden
 
 // inspected returns the take's method, and sees that the manifest in memory has an Inspection.
 func inspected(ctx context.Context, f *sessiondir.Folder) (method.Method, error) {
-	m, err := method.Named(f.Manifest.Method)
+	m, err := methods.Named(f.Manifest.Method)
 	if err == nil && f.Manifest.Inspection == nil {
 		f.Manifest.Inspection, err = m.Inspect(ctx, f)
 	}

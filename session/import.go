@@ -14,7 +14,8 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/wavfile"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/playback"
 )
@@ -62,7 +63,7 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 	_, absent := os.Lstat(o.Folder)
 	f, err := sessiondir.Create(o.Folder, sessiondir.Manifest{
 		Origin: sessiondir.Imported, Date: time.Now().UTC().Truncate(time.Second), Subject: o.Subject, Note: o.Note,
-		Method: method.Sequence, SampleRate: in.rate, Taps: o.Taps, Loudspeakers: in.loudspeakers, Latency: o.Latency,
+		Method: sequence.Name, SampleRate: in.rate, Taps: o.Taps, Loudspeakers: in.loudspeakers, Latency: o.Latency,
 	})
 	if err != nil {
 		return nil, err
@@ -93,7 +94,7 @@ func (in *importing) store(ctx context.Context, f *sessiondir.Folder) error {
 	f.Manifest.Findings = in.findings
 	err := f.WriteExcitation(in.excitation)
 	if in.poses != nil {
-		f.Manifest.Method, f.Manifest.Tracker = method.Tracked, &sessiondir.Tracker{Frame: "room"}
+		f.Manifest.Method, f.Manifest.Tracker = tracked.Name, &sessiondir.Tracker{Frame: "room"}
 		err = errors.Join(err, f.WritePoses(in.poses))
 	} else {
 		err = errors.Join(err, f.WriteAngles(in.angles))

@@ -5,7 +5,7 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/capture"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/methods"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -16,7 +16,7 @@ func PlanFor(p *rig.Profile, simulate bool) (Plan, error) {
 	c := usableCalibration(p, simulate)
 	plan, err := planWith(p, c)
 	if err == nil {
-		plan.Notes = append(plan.Notes, method.Advice(p, c, plan)...)
+		plan.Notes = append(plan.Notes, methods.Advice(p, c, plan)...)
 	}
 	return plan, err
 }
@@ -30,11 +30,11 @@ func usableCalibration(p *rig.Profile, simulate bool) *calibration.Calibration {
 }
 
 func planWith(p *rig.Profile, c *calibration.Calibration) (Plan, error) {
-	m, err := method.Named(p.Method)
+	m, err := methods.Named(p.Method)
 	if err != nil {
 		return Plan{}, err
 	}
-	p = method.Resolve(p, c)
+	p = methods.Resolve(p, c)
 	programme, err := m.Prepare(p, c)
 	if err != nil {
 		return Plan{}, err
@@ -63,8 +63,8 @@ type Alternative struct {
 // Alternatives plans every method that the rig's devices allow.
 func Alternatives(p *rig.Profile, simulate bool) (all []Alternative) {
 	c, best := usableCalibration(p, simulate), -1
-	for _, v := range method.Variants(p) {
-		resolved := method.Resolve(v.Profile, c)
+	for _, v := range methods.Variants(p) {
+		resolved := methods.Resolve(v.Profile, c)
 		err := resolved.Check()
 		var plan Plan
 		if err == nil {

@@ -8,7 +8,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sweeps"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sim"
 	"hrtfrig/internal/sim/simtable"
@@ -40,7 +40,7 @@ func TestEachFrequencyGetsItsOwnAzimuth(t *testing.T) {
 	p := rigtest.Profile(t, swept("per_sweep: 3, between: 3"))
 	path := measure(t, p).Folder
 	var scores []hrir.Scores
-	for _, name := range []string{"auto", method.OneAzimuth} {
+	for _, name := range []string{"auto", sweeps.OneAzimuth} {
 		set, _, err := Identify(t.Context(), path, IdentifyOptions{Options: identify.Options{Method: name}})
 		if err != nil {
 			t.Fatal(err)

@@ -8,7 +8,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim"
@@ -61,7 +61,7 @@ func TestATrackedTakeImportsAndBothMethodsReadIt(t *testing.T) {
 	if _, err := Import(t.Context(), o); err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"auto", method.Progressive} {
+	for _, name := range []string{"auto", tracked.Progressive} {
 		set, result, err := Identify(t.Context(), o.Folder, IdentifyOptions{Options: identify.Options{Method: name}})
 		if err != nil || set == nil {
 			t.Fatal(result, err)

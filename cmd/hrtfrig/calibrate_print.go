@@ -9,7 +9,7 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/methods"
 	"hrtfrig/rig"
 )
 
@@ -96,7 +96,7 @@ func printRigFigures(w io.Writer, c *calibration.Calibration, p *rig.Profile) {
 	}
 	turn := calibration.Excitation(p)
 	if spl, known := c.SPL(turn); known {
-		revolution := method.Resolve(p, c).Table.Revolution
+		revolution := methods.Resolve(p, c).Table.Revolution
 		exposure, _ := c.Exposure(turn, revolution)
 		row("A turn", "%.0f dB SPL, %.0f dB(A), %.2g %% of a daily dose in %s", spl, exposure.LAeq, 100*exposure.Dose, revolution)
 	} else {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"hrtfrig/hrir"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sequence"
 	"hrtfrig/session"
 )
 
@@ -58,7 +58,7 @@ func methodName(plan session.Plan) string {
 
 // variantName gives a sequence its figures, which may differ from the profile's.
 func variantName(plan session.Plan) string {
-	if plan.Method != method.Sequence || plan.Taps == 0 {
+	if plan.Method != sequence.Name || plan.Taps == 0 {
 		return methodName(plan)
 	}
 	return fmt.Sprintf("%s, %d taps in %s", plan.Method, plan.Taps, spoken(plan.Revolution))

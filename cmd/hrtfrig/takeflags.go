@@ -8,7 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"hrtfrig/internal/file/quantity"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/methods"
 	"hrtfrig/rig"
 	"hrtfrig/rigs"
 )
@@ -80,7 +81,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 		apply func() (err error)
 	}{
 		{"method", func() error { p.Method = t.method; return nil }},
-		{"revolution", func() error { return method.SetRevolution(p, t.revolution) }},
+		{"revolution", func() error { return methods.SetRevolution(p, t.revolution) }},
 		{"level", func() (err error) { p.Excitation.Level, err = rig.ParseDecibels(t.level); return err }},
 		{"peak-snr", func() (err error) { p.Simulation.PeakSNR, err = rig.ParseDecibels(t.peakSNR); return err }},
 		{"thd", func() (err error) {
@@ -109,7 +110,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 	}
 	if err := p.Check(); err != nil {
 		// Raising the speed limit is no cure for a turn that the period forbids as well.
-		return nil, errors.Join(method.CheckTurn(p), err)
+		return nil, errors.Join(sequence.CheckTurn(p), err)
 	}
 	return p, nil
 }

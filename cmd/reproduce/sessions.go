@@ -10,7 +10,8 @@ import (
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/freehead"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sweeps"
+	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/internal/testkit/trial"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
@@ -46,13 +47,13 @@ func sessionTable() table {
 	add("simulated", "60 dB", func(p *rig.Profile) { p.Simulation.PeakSNR = 60 })
 	add("simulated", "60 dB, 3 % THD", harsh)
 	add("simulated", "5 min turn", func(p *rig.Profile) { p.Table.Revolution = 5 * time.Minute }, "nlms")
-	add("arc39-mesm", "none", asShipped, method.OneAzimuth)
+	add("arc39-mesm", "none", asShipped, sweeps.OneAzimuth)
 	add("arc39-mesm", "60 dB, 3 % THD", harsh)
-	add("arc39-mesm", "measured decay; 4° limits", func(p *rig.Profile) { p.Sweeps.Decay, p.Sweeps.PerSweep, p.Sweeps.Between = nil, 4, 4 }, method.OneAzimuth)
+	add("arc39-mesm", "measured decay; 4° limits", func(p *rig.Profile) { p.Sweeps.Decay, p.Sweeps.PerSweep, p.Sweeps.Between = nil, 4, 4 }, sweeps.OneAzimuth)
 	add("arc39-stepped", "none", asShipped)
 	add("reflecting-room", "none", asShipped)
 	add("reflecting-room", "448 taps, 31 s, as recommended", func(p *rig.Profile) { p.Excitation.Taps, p.Table.Revolution = 448, 31*time.Second })
-	add("head-tracked", "none", asShipped, method.Progressive)
+	add("head-tracked", "none", asShipped, tracked.Progressive)
 	add("simulated", "±3° sway", func(p *rig.Profile) { p.Tracker.Simulated.Sway = 3 })
 	add("simulated", "±3° sway, tracked", func(p *rig.Profile) { p.Tracker.Simulated.Sway, p.Tracker.Driver = 3, "simulated" })
 	return t

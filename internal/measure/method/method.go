@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"strings"
 	"time"
 
 	"hrtfrig/calibration"
@@ -51,27 +50,6 @@ type Options struct {
 	Raw bool
 	// Output names the directions, for a method that measures no rings.
 	Output rig.Output
-}
-
-// All lists the methods, the default first.
-func All() []Method {
-	return []Method{
-		renumbering{},
-		sweeps{},
-		headTracked{},
-	}
-}
-
-// Named finds a method.
-func Named(name string) (Method, error) {
-	var names []string
-	for _, m := range All() {
-		if m.Name() == name {
-			return m, nil
-		}
-		names = append(names, m.Name())
-	}
-	return nil, fmt.Errorf("the method %.40q is unknown; choose one of %s, or install a newer hrtfrig", name, strings.Join(names, ", "))
 }
 
 // Programme is a take that is ready to be recorded.

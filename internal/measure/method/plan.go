@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"hrtfrig/calibration"
+	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/estimate/forecast"
+	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
 
@@ -40,24 +42,24 @@ type Plan struct {
 	Notes []string `json:"notes,omitempty"`
 }
 
-// checkTime is about how long the check before a take plays and listens.
-const checkTime = 5 * time.Second
+// CheckTime is about how long the check before a take plays and listens.
+const CheckTime = 5 * time.Second
 
-// peakSNR is that of a response measured with one sweep of 65536 samples at the excitation's level.
-func peakSNR(p *rig.Profile, c *calibration.Calibration) float64 {
+// PeakSNR is that of a response measured with one sweep of 65536 samples at the excitation's level.
+func PeakSNR(p *rig.Profile, c *calibration.Calibration) float64 {
 	if c == nil {
 		return forecast.AssumedSNR
 	}
 	return c.PeakSNR(float64(p.Excitation.Level))
 }
 
-// ringDirections is the size of a result on the profile's rings.
-func ringDirections(p *rig.Profile) int {
+// RingDirections is the size of a result on the profile's rings.
+func RingDirections(p *rig.Profile) int {
 	return len(p.Loudspeakers) * int(math.Ceil(360/float64(p.Output.AzimuthStep)-1e-9))
 }
 
-// diskBytes is the size of a session folder with so long a recording and so many directions.
-func diskBytes(p *rig.Profile, seconds float64, directions int) int64 {
+// DiskBytes is the size of a session folder with so long a recording and so many directions.
+func DiskBytes(p *rig.Profile, seconds float64, directions int) int64 {
 	const smallFiles = 8 << 20 // calibration, excitation, logs and report
 	channels := 2
 	for _, input := range []int{p.Audio.LoopbackInput, p.Audio.IndexInput} {
@@ -66,4 +68,25 @@ func diskBytes(p *rig.Profile, seconds float64, directions int) int64 {
 		}
 	}
 	return int64(seconds*p.Rate())*int64(channels)*4 + int64(directions)*2*int64(p.Excitation.Taps)*8 + smallFiles
+}
+
+// Seconds converts a time.
+func Seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
+
+// Period is that of the profile's excitation in samples, up to its sign.
+func Period(p *rig.Profile) int {
+	return playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), p.Excitation.Taps)
+}
+
+// ForecastFor takes the calibration, which may be nil, and the table's top speed.
+func ForecastFor(p *rig.Profile, c *calibration.Calibration) forecast.Rig {
+	r := forecast.Uncalibrated(p)
+	if c != nil {
+		level := float64(p.Excitation.Level)
+		r = forecast.Calibrated(p, c.ReferencesFor, c.PeakSNR(level), c.NoiseToSignal(calibration.Excitation(p)))
+	}
+	if top := tables.Capabilities(p).MaxSpeed; top > 0 {
+		r.Fastest = max(r.Fastest, 360/top)
+	}
+	return r
 }

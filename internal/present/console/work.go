@@ -13,7 +13,9 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/internal/measure/calibrate"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/method/sweeps"
+	"hrtfrig/internal/measure/methods"
 	"hrtfrig/internal/present/report"
 	"hrtfrig/rig"
 	"hrtfrig/session"
@@ -39,12 +41,12 @@ func (c *Console) profileFor(t take) (*rig.Profile, error) {
 		p.Sweeps.Scheme, p.Sweeps.Motion = scheme, motion
 	}
 	if strings.TrimSpace(t.Revolution) != "" {
-		if err := method.SetRevolution(&p, t.Revolution); err != nil {
+		if err := methods.SetRevolution(&p, t.Revolution); err != nil {
 			return nil, fmt.Errorf("the turn time: %w", err)
 		}
 	}
 	if err := p.Check(); err != nil {
-		return nil, errors.Join(method.CheckTurn(&p), err)
+		return nil, errors.Join(sequence.CheckTurn(&p), err)
 	}
 	return &p, nil
 }
@@ -65,7 +67,7 @@ func (c *Console) describe(w http.ResponseWriter, _ *http.Request) error {
 	p := c.profile
 	d := description{Name: p.Name, Simulated: c.options.Simulate, Loudspeakers: len(p.Loudspeakers), Method: p.Method}
 	d.Alternatives = session.Alternatives(p, c.options.Simulate)
-	if p.Method == method.Sweeps {
+	if p.Method == sweeps.Name {
 		d.Variant = p.Sweeps.Scheme + ", " + p.Sweeps.Motion
 	}
 	if stored, err := calibration.Store(p, c.options.Simulate).Latest(); err == nil {

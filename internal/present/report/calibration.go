@@ -7,7 +7,7 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/measure/calibrate"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sweeps"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -63,7 +63,7 @@ func (c Calibration) Write(path string) error {
 	}
 	if anyHeard := c.Recommendation.Taps > 0; anyHeard {
 		options := finish.DivisionOptions(c.Profile.Output, c.Setup.SampleRate, c.Taps)
-		room := newRoom(c.References(), options).section(c.Profile.Method != method.Sweeps)
+		room := newRoom(c.References(), options).section(c.Profile.Method != sweeps.Name)
 		p.Sections = append(p.Sections, c.advice(), room, c.loudspeakers())
 	}
 	p.Sections = append(p.Sections, c.provenance())

@@ -16,7 +16,7 @@ import (
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sweeps"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -111,7 +111,7 @@ func (s Session) room() section {
 	if p, err := s.Folder.Profile(); err == nil && p != nil {
 		output = p.Output
 	}
-	return newRoom(pairs, finish.DivisionOptions(output, m.SampleRate, m.Taps)).section(m.Method != method.Sweeps)
+	return newRoom(pairs, finish.DivisionOptions(output, m.SampleRate, m.Taps)).section(m.Method != sweeps.Name)
 }
 
 func speedFigure(course *angles.Course, m *sessiondir.Manifest, disturbances []identify.Disturbance) figure {

@@ -1,4 +1,4 @@
-package method
+package sequence
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/estimate/forecast"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )
@@ -32,7 +33,7 @@ func planWayBack(p *rig.Profile, there turntable.Turn, plan turnPlanner) *turnta
 	}
 	request, revolution := tables.Request(p), 360/there.Speed
 	if brisk := forecast.WayBack(revolution, 360/top); !caps.FixedSpeed && brisk < revolution {
-		request.Revolution = seconds(brisk) + time.Microsecond // not rounded into too high a speed
+		request.Revolution = method.Seconds(brisk) + time.Microsecond // not rounded into too high a speed
 		// Where the travel or the controller leaves no room for a brisk turn, the way back mirrors the slow one.
 		if brisk, err := plan(request); err == nil {
 			back = brisk
@@ -45,7 +46,7 @@ func planWayBack(p *rig.Profile, there turntable.Turn, plan turnPlanner) *turnta
 func reversed(t turntable.Turn, start, travel float64) *turntable.Turn {
 	at := func(angle float64) float64 { return max(-travel, min(travel, start-(angle-t.Start))) }
 	t.Start, t.From, t.To, t.End = at(t.Start), at(t.From), at(t.To), at(t.End)
-	t.Positioning, t.Unwinding = 0, seconds(math.Abs(t.End)/t.Speed+t.Speed/t.Acceleration)
+	t.Positioning, t.Unwinding = 0, method.Seconds(math.Abs(t.End)/t.Speed+t.Speed/t.Acceleration)
 	return &t
 }
 
@@ -53,7 +54,7 @@ func reversed(t turntable.Turn, start, travel float64) *turntable.Turn {
 const turningRound = time.Second
 
 // countWayBack adds the way back to the plan of a turn that unwinds in silence.
-func countWayBack(plan *Plan, p *rig.Profile, there turntable.Turn) {
+func countWayBack(plan *method.Plan, p *rig.Profile, there turntable.Turn) {
 	back := WayBack(p, there)
 	if back == nil {
 		return
@@ -61,6 +62,6 @@ func countWayBack(plan *Plan, p *rig.Profile, there turntable.Turn) {
 	sound := turningRound + back.Total()
 	plan.Sound += sound.Seconds()
 	plan.Duration += (sound + back.Unwinding - there.Unwinding).Seconds()
-	plan.Disk = diskBytes(p, plan.Sound, plan.Directions)
+	plan.Disk = method.DiskBytes(p, plan.Sound, plan.Directions)
 	plan.Notes = append(plan.Notes, fmt.Sprintf("The way back is measured too, in %.0f s; table.way_back switches that off.", 360/back.Speed))
 }

@@ -1,4 +1,5 @@
-package method
+// Package tracked is the method in which one loudspeaker plays and a tracked head moves freely.
+package tracked
 
 import (
 	"context"
@@ -15,6 +16,7 @@ import (
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/monitor"
 	"hrtfrig/internal/judge/precheck"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
@@ -22,17 +24,20 @@ import (
 	"hrtfrig/verdict"
 )
 
-// Tracked is the name of the method in which one loudspeaker plays and the head moves freely.
-const Tracked = "tracked"
+// Name is the method's in a profile and in a manifest.
+const Name = "tracked"
+
+// New returns the method.
+func New() method.Method { return headTracked{} }
 
 type headTracked struct{}
 
-func (headTracked) Name() string { return Tracked }
+func (headTracked) Name() string { return Name }
 
 // headSpeed in deg/s is that of a brisk turn of the head.
 const headSpeed = 120
 
-func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, error) {
+func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*method.Programme, error) {
 	e, t := p.Excitation, p.Tracker
 	period, err := playback.NewExcitation(e.Signal, 1, e.Taps, p.Rate(), e.Seed)
 	if err != nil {
@@ -43,16 +48,16 @@ func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*Program
 	}
 	amplitude := dsp.Amplitude(float64(e.Level))
 	source := playback.NewShifted(period, 1, e.Taps, amplitude)
-	plan := Plan{
-		Method: Tracked, Period: sequencePeriod(p), PeriodSeconds: float64(sequencePeriod(p)) / p.Rate(), Resolution: 2 * freehead.Reach,
+	plan := method.Plan{
+		Method: Name, Period: method.Period(p), PeriodSeconds: float64(method.Period(p)) / p.Rate(), Resolution: 2 * freehead.Reach,
 		Directions: int(float64(t.Coverage) * float64(len(finish.Even(float64(p.Output.Spacing))))),
-		Sound:      t.TimeLimit.Seconds(), Duration: (t.TimeLimit + checkTime).Seconds(), PeakSNR: peakSNR(p, c),
+		Sound:      t.TimeLimit.Seconds(), Duration: (t.TimeLimit + method.CheckTime).Seconds(), PeakSNR: method.PeakSNR(p, c),
 		Notes: []string{fmt.Sprintf("The take ends sooner, once %.0f %% of the sphere is covered.", 100*t.Coverage)},
 	}
 	// From simulated takes: the tracker and the gaps between passes leave −30 dB, whatever the noise.
 	plan.NMSE = min(0, dsp.PowerDB(dsp.Power(-30)+dsp.Power(27-0.8*plan.PeakSNR)))
-	plan.Inaudible, plan.Disk = plan.NMSE < -26, diskBytes(p, plan.Sound, plan.Directions)
-	return &Programme{
+	plan.Inaudible, plan.Disk = plan.NMSE < -26, method.DiskBytes(p, plan.Sound, plan.Directions)
+	return &method.Programme{
 		Plan: plan, Source: source, Check: precheck.Options{Period: period, Amplitude: amplitude},
 		Record: func(ctx context.Context, take *step.Take, b step.Bearings) error {
 			played := make([]float32, len(period))

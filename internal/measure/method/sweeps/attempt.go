@@ -1,4 +1,4 @@
-package method
+package sweeps
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/estimate/mesm"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/playback"
 	"hrtfrig/turntable"
@@ -58,7 +59,7 @@ func (t *steppedTake) attempt(ctx context.Context, take *step.Take) (a attempt, 
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		heard, first = t.heard, t.first
-		return first+heard.Frames() >= a.frame+t.cutter.Frames()+take.FramesIn(seconds(longestSlip))
+		return first+heard.Frames() >= a.frame+t.cutter.Frames()+take.FramesIn(method.Seconds(longestSlip))
 	})
 	if err != nil {
 		return a, err

@@ -1,4 +1,4 @@
-package method
+package sequence
 
 import (
 	"context"
@@ -6,10 +6,11 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/judge/repair"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
 )
 
-func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error) {
+func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o method.Options) (*identify.Result, error) {
 	stored, err := openTurn(f)
 	if err != nil {
 		return nil, err

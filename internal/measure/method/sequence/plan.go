@@ -1,4 +1,4 @@
-package method
+package sequence
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/forecast"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )
@@ -14,14 +15,14 @@ import (
 // CheckTurn refuses a turn of the method Sequence that is too fast for its period, whatever the
 // calibration will say. The profile need not be resolved.
 func CheckTurn(p *rig.Profile) error {
-	if p.Method != Sequence || p.Table.Revolution == 0 {
+	if p.Method != Name || p.Table.Revolution == 0 {
 		return nil
 	}
 	shortest := *p
 	if p.Excitation.Taps == 0 {
 		shortest.Excitation.Taps = forecast.HeadTaps(p.Rate())
 	}
-	period, seconds := sequencePeriod(&shortest), p.Table.Revolution.Seconds()
+	period, seconds := method.Period(&shortest), p.Table.Revolution.Seconds()
 	least := forecast.LeastTurn(p, shortest.Excitation.Taps)
 	if seconds >= least {
 		return nil
@@ -33,22 +34,22 @@ func CheckTurn(p *rig.Profile) error {
 
 // sequenceConditions are those of a resolved profile's turn, if it takes so many seconds.
 func sequenceConditions(p *rig.Profile, c *calibration.Calibration, revolution float64) identify.Conditions {
-	return forecastFor(p, c).Conditions(p.Excitation.Taps, revolution)
+	return method.ForecastFor(p, c).Conditions(p.Excitation.Taps, revolution)
 }
 
-func planSequence(p *rig.Profile, c *calibration.Calibration, turn turntable.Turn) Plan {
-	r, taps := forecastFor(p, c), p.Excitation.Taps
+func planSequence(p *rig.Profile, c *calibration.Calibration, turn turntable.Turn) method.Plan {
+	r, taps := method.ForecastFor(p, c), p.Excitation.Taps
 	conditions := r.Conditions(taps, 360/turn.Speed)
 	expected := identify.Predict(conditions)
-	plan := Plan{
-		Method: Sequence, Taps: taps, Period: sequencePeriod(p), Revolution: conditions.Revolution, ShortestTurn: r.ShortestTurn(taps),
-		Directions: ringDirections(p), PeakSNR: conditions.PeakSNR,
+	plan := method.Plan{
+		Method: Name, Taps: taps, Period: method.Period(p), Revolution: conditions.Revolution, ShortestTurn: r.ShortestTurn(taps),
+		Directions: method.RingDirections(p), PeakSNR: conditions.PeakSNR,
 		NMSE: expected.NMSE, ERB: expected.ERB, Inaudible: expected.Inaudible, Largest: string(forecast.Largest(conditions)),
 	}
 	plan.PeriodSeconds = float64(plan.Period) / p.Rate()
 	plan.Resolution = turn.Speed * plan.PeriodSeconds
 	plan.Sound = (turn.Total() + 2*p.Excitation.Fade).Seconds() + plan.PeriodSeconds
-	plan.Duration = plan.Sound + (checkTime + turn.Positioning + turn.Unwinding).Seconds()
-	plan.Disk = diskBytes(p, plan.Sound, plan.Directions)
+	plan.Duration = plan.Sound + (method.CheckTime + turn.Positioning + turn.Unwinding).Seconds()
+	plan.Disk = method.DiskBytes(p, plan.Sound, plan.Directions)
 	return plan
 }

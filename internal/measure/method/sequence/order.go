@@ -1,4 +1,4 @@
-package method
+package sequence
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/internal/sessiondir/slots"
@@ -35,7 +36,7 @@ func (r renumbering) Inspect(ctx context.Context, f *sessiondir.Folder) (*record
 	return inspection, nil
 }
 
-func (r renumbering) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error) {
+func (r renumbering) Identify(ctx context.Context, f *sessiondir.Folder, o method.Options) (*identify.Result, error) {
 	result, err := r.sequence.Identify(ctx, f, o)
 	return inProfileOrder(f.Manifest.Slots, result, err)
 }

@@ -1,4 +1,6 @@
-package method
+// Package sweeps is the method in which the loudspeakers play exponential sweeps, while the table
+// turns or rests.
+package sweeps
 
 import (
 	"context"
@@ -13,18 +15,22 @@ import (
 	"hrtfrig/internal/estimate/mesm"
 	"hrtfrig/internal/judge/monitor"
 	"hrtfrig/internal/judge/precheck"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
 	"hrtfrig/turntable"
 )
 
-// Sweeps is the name of the method with exponential sweeps.
-const Sweeps = "sweeps"
+// Name is the method's in a profile and in a manifest.
+const Name = "sweeps"
+
+// New returns the method.
+func New() method.Method { return sweeps{} }
 
 type sweeps struct{}
 
-func (sweeps) Name() string { return Sweeps }
+func (sweeps) Name() string { return Name }
 
 // sweepDetails are the method's part of a manifest.
 type sweepDetails struct {
@@ -88,16 +94,16 @@ func sweepConditions(p *rig.Profile, c *calibration.Calibration) mesm.Conditions
 	return conditions
 }
 
-func (sweeps) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, error) {
+func (sweeps) Prepare(p *rig.Profile, c *calibration.Calibration) (*method.Programme, error) {
 	conditions := sweepConditions(p, c)
 	schedule, err := mesm.Plan(p.Sweeps.Scheme, conditions)
 	if err != nil {
 		return nil, fmt.Errorf("no schedule of sweeps fits: %w", err)
 	}
 	details := &sweepDetails{Scheme: p.Sweeps.Scheme, Layout: schedule.Layout(conditions, p.Rate(), dsp.Amplitude(float64(p.Excitation.Level)))}
-	programme := &Programme{Source: details.Layout.Source(), Check: precheck.Options{Amplitude: details.Layout.Amplitude}}
+	programme := &method.Programme{Source: details.Layout.Source(), Check: precheck.Options{Amplitude: details.Layout.Amplitude}}
 	plan := &programme.Plan
-	*plan = Plan{Method: Sweeps, Variant: p.Sweeps.Scheme + ", " + p.Sweeps.Motion, PeakSNR: peakSNR(p, c), Notes: []string{describeSchedule(schedule, conditions)}}
+	*plan = method.Plan{Method: Name, Variant: p.Sweeps.Scheme + ", " + p.Sweeps.Motion, PeakSNR: method.PeakSNR(p, c), Notes: []string{describeSchedule(schedule, conditions)}}
 	// One sweep's noise fills the slot, whose energy is about twice its squared peak.
 	plan.NMSE = dsp.PowerDB(float64(p.Excitation.Taps)/2*65536/float64(details.Layout.Frames)) - plan.PeakSNR + 4
 	if c == nil {
@@ -111,7 +117,7 @@ func (sweeps) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, e
 	}
 	const inaudibleNMSE = -26
 	plan.NMSE = min(0, plan.NMSE)
-	plan.Inaudible, plan.Disk = plan.NMSE <= inaudibleNMSE, diskBytes(p, plan.Sound, plan.Directions)
+	plan.Inaudible, plan.Disk = plan.NMSE <= inaudibleNMSE, method.DiskBytes(p, plan.Sound, plan.Directions)
 	return programme, err
 }
 
@@ -126,8 +132,6 @@ func describeSchedule(s mesm.Schedule, c mesm.Conditions) string {
 	return text + fmt.Sprintf("; all loudspeakers take %.2f s.", s.Duration(c))
 }
 
-func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
-
 // sweepTurn is the request for a turn, with a pre-roll in which every loudspeaker sweeps once.
 func sweepTurn(p *rig.Profile, schedule mesm.Schedule, conditions mesm.Conditions) (r turntable.TurnRequest, shortest float64, err error) {
 	r = tables.Request(p)
@@ -136,7 +140,7 @@ func sweepTurn(p *rig.Profile, schedule mesm.Schedule, conditions mesm.Condition
 	case p.Sweeps.Revolution != nil:
 		r.Revolution = *p.Sweeps.Revolution
 	case !tables.Capabilities(p).FixedSpeed:
-		r.Revolution = seconds(max(shortest, 360/float64(p.Limits.Speed)))
+		r.Revolution = method.Seconds(max(shortest, 360/float64(p.Limits.Speed)))
 	}
 	if r.Revolution.Seconds() < shortest*(1-1e-3) {
 		return r, 0, fmt.Errorf("a turn of %g s is too fast for these sweeps: %s, so it takes %.0f s or more", r.Revolution.Seconds(), limit, math.Ceil(shortest))
@@ -144,11 +148,11 @@ func sweepTurn(p *rig.Profile, schedule mesm.Schedule, conditions mesm.Condition
 	if r.Revolution > 2*time.Hour {
 		return r, 0, fmt.Errorf("the turn would take %.0f min, more than the 120 allowed: %s; overlap the sweeps more, or step the table", r.Revolution.Minutes(), limit)
 	}
-	r.PreRoll = max(r.PreRoll, seconds(schedule.Cycle+schedule.Sweep))
+	r.PreRoll = max(r.PreRoll, method.Seconds(schedule.Cycle+schedule.Sweep))
 	return r, shortest, nil
 }
 
-func prepareTurning(p *rig.Profile, programme *Programme, details *sweepDetails, schedule mesm.Schedule, conditions mesm.Conditions) error {
+func prepareTurning(p *rig.Profile, programme *method.Programme, details *sweepDetails, schedule mesm.Schedule, conditions mesm.Conditions) error {
 	request, shortest, err := sweepTurn(p, schedule, conditions)
 	if err != nil {
 		return err
@@ -159,9 +163,9 @@ func prepareTurning(p *rig.Profile, programme *Programme, details *sweepDetails,
 	}
 	plan := &programme.Plan
 	plan.Period, plan.PeriodSeconds, plan.Revolution, plan.ShortestTurn = details.Layout.Cycle, schedule.Cycle, 360/turn.Speed, shortest
-	plan.Resolution, plan.Directions = turn.Speed*schedule.Cycle, ringDirections(p)
+	plan.Resolution, plan.Directions = turn.Speed*schedule.Cycle, method.RingDirections(p)
 	plan.Sound = (turn.Total() + 2*p.Excitation.Fade).Seconds()
-	plan.Duration = plan.Sound + (checkTime + turn.Positioning + turn.Unwinding).Seconds()
+	plan.Duration = plan.Sound + (method.CheckTime + turn.Positioning + turn.Unwinding).Seconds()
 	programme.Admit = func(drive *turntable.Drive) (err error) {
 		turn, err = drive.PlanTurn(request)
 		return err
@@ -173,7 +177,7 @@ func prepareTurning(p *rig.Profile, programme *Programme, details *sweepDetails,
 		watch := monitor.Options{SampleRate: p.Rate(), Period: details.Layout.Cycle, Speed: turn.Speed}
 		return take.Travel(ctx, b, step.Trip{There: turn, Margin: request.PreRoll, Sound: step.Steady{Source: programme.Source, Monitor: watch}})
 	}
-	return CheckManualTurn(p, turn, 0)
+	return method.CheckManualTurn(p, turn, 0)
 }
 
 func startSweeps(take *step.Take, d *sweepDetails) error {

@@ -1,8 +1,10 @@
-package method
+package methods
 
 import (
 	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/estimate/mesm"
+	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/method/sweeps"
 	"hrtfrig/rig"
 )
 
@@ -18,7 +20,7 @@ func Variants(p *rig.Profile) (all []Variant) {
 		return []Variant{{Profile: p}}
 	}
 	turn := *p
-	turn.Method = Sequence
+	turn.Method = sequence.Name
 	turn.Excitation.Taps = 0
 	if !tables.Capabilities(p).FixedSpeed {
 		turn.Table.Revolution = 0
@@ -27,7 +29,7 @@ func Variants(p *rig.Profile) (all []Variant) {
 	for _, motion := range []string{"turning", "stepped"} {
 		for _, scheme := range []string{mesm.Optimised, mesm.MESM, mesm.Sequential} {
 			swept := *p
-			swept.Method, swept.Sweeps.Scheme, swept.Sweeps.Motion, swept.Sweeps.Revolution = Sweeps, scheme, motion, nil
+			swept.Method, swept.Sweeps.Scheme, swept.Sweeps.Motion, swept.Sweeps.Revolution = sweeps.Name, scheme, motion, nil
 			all = append(all, Variant{scheme + ", " + motion, &swept})
 		}
 	}

@@ -1,4 +1,4 @@
-package method
+package sweeps
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/mesm"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/playback"
@@ -57,7 +58,7 @@ func plannedStops(p *rig.Profile) []stop {
 	return stops
 }
 
-func prepareStepped(p *rig.Profile, programme *Programme, details *sweepDetails, round float64) error {
+func prepareStepped(p *rig.Profile, programme *method.Programme, details *sweepDetails, round float64) error {
 	details.Stops = plannedStops(p)
 	plan, speed, before := &programme.Plan, float64(p.Limits.Speed), 0.0
 	for _, s := range details.Stops {
@@ -69,7 +70,7 @@ func prepareStepped(p *rig.Profile, programme *Programme, details *sweepDetails,
 		before = s.Azimuth
 	}
 	plan.Sound += 2 * round // the first and the last stop are measured twice
-	plan.Directions, plan.Duration = len(details.Stops)*len(p.Loudspeakers), plan.Sound+checkTime.Seconds()+math.Abs(before)/speed
+	plan.Directions, plan.Duration = len(details.Stops)*len(p.Loudspeakers), plan.Sound+method.CheckTime.Seconds()+math.Abs(before)/speed
 	take := &steppedTake{profile: p, details: details, source: programme.Source, total: plan.Sound}
 	programme.Record, programme.Resume = take.record, take.resume
 	return nil

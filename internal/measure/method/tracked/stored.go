@@ -1,4 +1,4 @@
-package method
+package tracked
 
 import (
 	"context"
@@ -17,6 +17,7 @@ import (
 	"hrtfrig/internal/estimate/freehead"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/loudness"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
@@ -116,7 +117,7 @@ func (headTracked) CheckOptions(o identify.Options) error {
 	return nil
 }
 
-func (h headTracked) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (result *identify.Result, err error) {
+func (h headTracked) Identify(ctx context.Context, f *sessiondir.Folder, o method.Options) (result *identify.Result, err error) {
 	if err := h.CheckOptions(o.Options); err != nil {
 		return nil, err
 	}

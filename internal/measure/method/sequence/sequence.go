@@ -1,4 +1,6 @@
-package method
+// Package sequence is the method in which all loudspeakers play one sequence, each in a slot of its
+// own, while the table turns once, and back.
+package sequence
 
 import (
 	"context"
@@ -9,6 +11,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/judge/monitor"
 	"hrtfrig/internal/judge/precheck"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir/slots"
 	"hrtfrig/playback"
@@ -16,19 +19,17 @@ import (
 	"hrtfrig/turntable"
 )
 
-// Sequence is the name of the method in which all loudspeakers play one sequence, each a slot
-// later than the last, while the table turns once, and back.
-const Sequence = "sequence"
+// Name is the method's in a profile and in a manifest.
+const Name = "sequence"
+
+// New returns the method.
+func New() method.Method { return renumbering{} }
 
 type sequence struct{}
 
-func (sequence) Name() string { return Sequence }
+func (sequence) Name() string { return Name }
 
-func sequencePeriod(p *rig.Profile) int {
-	return playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), p.Excitation.Taps)
-}
-
-func (sequence) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, error) {
+func (sequence) Prepare(p *rig.Profile, c *calibration.Calibration) (*method.Programme, error) {
 	if err := CheckTurn(p); err != nil {
 		return nil, err
 	}
@@ -46,13 +47,13 @@ func (sequence) Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme,
 	source := order.Route(playback.NewShifted(period, len(p.Loudspeakers), e.Taps, amplitude))
 	plan := planSequence(p, c, turn)
 	countWayBack(&plan, p, turn)
-	if err := CheckManualTurn(p, turn, seconds(plan.PeriodSeconds)); err != nil {
+	if err := method.CheckManualTurn(p, turn, method.Seconds(plan.PeriodSeconds)); err != nil {
 		return nil, err
 	}
 	take := &sequenceTake{profile: p, source: source, length: len(period)}
-	return &Programme{
+	return &method.Programme{
 		Plan: plan, Source: source, Slots: order, Admit: take.admit, Record: take.record,
-		Check: precheck.Options{Period: period, Amplitude: amplitude, Revolution: seconds(plan.Revolution)},
+		Check: precheck.Options{Period: period, Amplitude: amplitude, Revolution: method.Seconds(plan.Revolution)},
 	}, nil
 }
 
@@ -82,7 +83,7 @@ func (t *sequenceTake) record(ctx context.Context, take *step.Take, b step.Beari
 	if err := take.Folder().WriteExcitation(played); err != nil {
 		return err
 	}
-	p, period := t.profile, sequencePeriod(t.profile)
+	p, period := t.profile, method.Period(t.profile)
 	watch := monitor.Options{SampleRate: p.Rate(), Period: period, Speed: t.there.Speed}
 	if p.Excitation.Signal == playback.Noise {
 		watch.Period = 0
@@ -91,7 +92,7 @@ func (t *sequenceTake) record(ctx context.Context, take *step.Take, b step.Beari
 		watch.Speed = max(watch.Speed, t.back.Speed)
 	}
 	return take.Travel(ctx, b, step.Trip{
-		There: t.there, Back: t.back, Margin: max(p.Table.PreRoll, seconds(float64(period)/p.Rate())),
+		There: t.there, Back: t.back, Margin: max(p.Table.PreRoll, method.Seconds(float64(period)/p.Rate())),
 		Sound: step.Steady{Source: t.source, Settle: int64(period), Monitor: watch},
 	})
 }

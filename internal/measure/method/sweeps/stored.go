@@ -1,4 +1,4 @@
-package method
+package sweeps
 
 import (
 	"context"
@@ -14,6 +14,7 @@ import (
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/internal/judge/take"
+	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
@@ -181,7 +182,7 @@ func (sweeps) CheckOptions(o identify.Options) error {
 	return nil
 }
 
-func (m sweeps) Identify(ctx context.Context, f *sessiondir.Folder, o Options) (*identify.Result, error) {
+func (m sweeps) Identify(ctx context.Context, f *sessiondir.Folder, o method.Options) (*identify.Result, error) {
 	if err := m.CheckOptions(o.Options); err != nil {
 		return nil, err
 	}

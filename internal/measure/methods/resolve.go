@@ -1,4 +1,4 @@
-package method
+package methods
 
 import (
 	"fmt"
@@ -6,8 +6,10 @@ import (
 	"strings"
 
 	"hrtfrig/calibration"
-	"hrtfrig/internal/device/tables"
 	"hrtfrig/internal/estimate/forecast"
+	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/rig"
 )
 
@@ -37,12 +39,12 @@ func Resolve(p *rig.Profile, c *calibration.Calibration) *rig.Profile {
 	if taps > 0 && revolution > 0 {
 		return &resolved
 	}
-	r := forecastFor(p, c)
+	r := method.ForecastFor(p, c)
 	choice := forecast.Choice{Revolution: math.Ceil(r.Fastest)} // the other methods time their own turn, if any
 	switch p.Method {
-	case Sequence:
+	case sequence.Name:
 		choice = r.Choose(taps, revolution)
-	case Tracked:
+	case tracked.Name:
 		choice.Taps = r.SlotWithin(longestTrackedSlot)
 	default:
 		choice.Taps = forecast.HeadTaps(p.Rate())
@@ -51,7 +53,7 @@ func Resolve(p *rig.Profile, c *calibration.Calibration) *rig.Profile {
 		resolved.Excitation.Taps = choice.Taps
 	}
 	if revolution == 0 {
-		resolved.Table.Revolution = seconds(choice.Revolution)
+		resolved.Table.Revolution = method.Seconds(choice.Revolution)
 	}
 	return &resolved
 }
@@ -59,29 +61,16 @@ func Resolve(p *rig.Profile, c *calibration.Calibration) *rig.Profile {
 // longestTrackedSlot in seconds lets a brisk head turn by 5°.
 const longestTrackedSlot = 0.04
 
-// forecastFor takes the calibration, which may be nil, and the table's top speed.
-func forecastFor(p *rig.Profile, c *calibration.Calibration) forecast.Rig {
-	r := forecast.Uncalibrated(p)
-	if c != nil {
-		level := float64(p.Excitation.Level)
-		r = forecast.Calibrated(p, c.ReferencesFor, c.PeakSNR(level), c.NoiseToSignal(calibration.Excitation(p)))
-	}
-	if top := tables.Capabilities(p).MaxSpeed; top > 0 {
-		r.Fastest = max(r.Fastest, 360/top)
-	}
-	return r
-}
-
 // Advice says what a plan rests on, and what would make it shorter or better. The calibration may be nil.
-func Advice(p *rig.Profile, c *calibration.Calibration, plan Plan) (notes []string) {
+func Advice(p *rig.Profile, c *calibration.Calibration, plan method.Plan) (notes []string) {
 	if c == nil {
 		notes = append(notes, fmt.Sprintf("No calibration fits this rig, so an anechoic chamber with %d dB peak SNR is assumed. "+
 			"Run 'hrtfrig calibrate' for the figures of your room.", forecast.AssumedSNR))
 	}
-	if p.Method != Sequence {
+	if p.Method != sequence.Name {
 		return notes
 	}
-	r := forecastFor(p, c)
+	r := method.ForecastFor(p, c)
 	if best := r.Choose(0, 0); best.Inaudible && !plan.Inaudible {
 		notes = append(notes, fmt.Sprintf("With excitation.taps and table.revolution set to auto (here %d taps and %g s), "+
 			"the errors are expected to be inaudible.", best.Taps, best.Revolution))
