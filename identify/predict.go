@@ -75,10 +75,10 @@ const (
 func Predict(c Conditions) Forecast {
 	periods := (c.Revolution + c.Return) * c.SampleRate / float64(max(c.Period, c.Loudspeakers*c.Taps))
 	f := Forecast{Order: max(0, min(autoOrder, int((periods-1)/2)))}
-	centres := auditoryCentres(c.SampleRate)
+	centres, noiseAt := auditoryCentres(c.SampleRate), c.noiseToSignal()
 	var nmse, width float64
 	for _, hz := range centres {
-		noise, aliasing, room := c.errorsAt(hz, periods)
+		noise, aliasing, room := c.errorsAt(hz, periods, noiseAt(hz))
 		f.ERB += 2 * levelError(shadow*(noise+room+aliasing/2)) / float64(len(centres))
 		// A head's energy lies mostly below 12 kHz.
 		weight := hz / (1 + math.Pow(hz/12000, 4))
@@ -93,14 +93,14 @@ func Predict(c Conditions) Forecast {
 }
 
 // errorsAt gives the shares of a response's energy that are wrong at one frequency.
-func (c Conditions) errorsAt(hz, periods float64) (noise, aliasing, room float64) {
+func (c Conditions) errorsAt(hz, periods, noiseToSignal float64) (noise, aliasing, room float64) {
 	filled := fewestFilled + ordersPerHz*hz
 	resolved := (periods - 1) / 2
 	if resolved < ringOrders || c.Leakage != nil {
 		resolved *= 1 + (sphereGain-1)*min(1, float64(c.Loudspeakers)/fullArc)
 	}
 	busy := min(1, busyTime*c.SampleRate/float64(c.Taps))
-	noise = c.noiseToSignal(hz) * min(1, (2*min(filled, autoOrder)+1)/periods) * busy
+	noise = noiseToSignal * min(1, (2*min(filled, autoOrder)+1)/periods) * busy
 	// The weaker the noise, the more cells stand out of it and are kept.
 	noise = wienerExcess * math.Pow(noise/(1+noise), 0.8)
 	aliasing = dsp.Power(min(0, orderEdge+orderDecay*(filled-resolved)))
@@ -123,10 +123,10 @@ func ratioAt(bands []NoiseBand, hz float64) float64 {
 	return dsp.Power(bands[len(bands)-1].NoiseToSignal)
 }
 
-// noiseToSignal is a ratio of powers at the ears.
-func (c Conditions) noiseToSignal(hz float64) float64 {
+// noiseToSignal gives a ratio of powers at the ears for a frequency.
+func (c Conditions) noiseToSignal() func(hz float64) float64 {
 	if len(c.Spectrum) > 0 {
-		return ratioAt(c.Spectrum, hz)
+		return func(hz float64) float64 { return ratioAt(c.Spectrum, hz) }
 	}
 	// The room is Fallahi's: a shelf of 35 dB at 1 kHz. The sweep spends least time in the treble,
 	// so its response's noise is the mean of the density times f.
@@ -135,15 +135,14 @@ func (c Conditions) noiseToSignal(hz float64) float64 {
 		x := hz * hz * hz * hz / 1e12
 		return gain * (gain + x) / (1 + gain*x)
 	}
-	const steps, sweep = 24, 65536
+	const steps, sweep = 200, 65536
 	weighted := 0.0
 	for i := range steps {
-		// The shelf's edge is steep, so the steps are finest at the bottom.
-		root := (float64(i) + 0.5) / steps
-		share := root * root / 2
-		weighted += shelf(share*c.SampleRate) * 8 * root * share * math.Log(c.SampleRate/40) / (sweep * steps)
+		share := (float64(i) + 0.5) / (2 * steps)
+		weighted += shelf(share*c.SampleRate) * 4 * share / (sweep * steps)
 	}
-	return shelf(hz) * peakOverBand * dsp.Power(-c.PeakSNR) / weighted / (float64(c.Loudspeakers) / 2)
+	scale := peakOverBand * dsp.Power(-c.PeakSNR) / (weighted * math.Log(c.SampleRate/40)) / (float64(c.Loudspeakers) / 2)
+	return func(hz float64) float64 { return scale * shelf(hz) }
 }
 
 // longestTurn bounds the search of ShortestTurn, in seconds.

@@ -1,9 +1,15 @@
 package rig
 
-import "fmt"
+import (
+	"fmt"
+
+	"hrtfrig/internal/device/tables/catalog"
+	"hrtfrig/internal/device/tables/driver"
+)
 
 func (p *Profile) checkAuto() []problem {
-	if p.Table.Revolution != 0 || !p.Table.isOneOf("free-running", "outline") {
+	d, found := catalog.Find(p.Table.Driver)
+	if p.Table.Revolution != 0 || !found || !d.Capabilities(driver.Settings{}).FixedSpeed {
 		return nil
 	}
 	return []problem{{"table.revolution", fmt.Sprintf(

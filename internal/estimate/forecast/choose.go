@@ -93,9 +93,16 @@ func (r Rig) candidates(taps int, revolution float64) (all []Choice) {
 	}
 	for _, taps := range slots {
 		least, conditions := LeastTurn(r.Profile, taps), r.Conditions(taps, 0)
+		// No slower turn can make a shorter session than one that reaches the aim.
+		sufficient := math.Inf(1)
 		for _, seconds := range turns {
-			if seconds >= least {
-				all = append(all, choiceOf(r.turning(conditions, seconds)))
+			if seconds < least || seconds > sufficient {
+				continue
+			}
+			c := choiceOf(r.turning(conditions, seconds))
+			all = append(all, c)
+			if c.ERB <= aim {
+				sufficient = min(sufficient, c.Revolution+c.Return)
 			}
 		}
 	}

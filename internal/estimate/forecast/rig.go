@@ -28,10 +28,9 @@ type Rig struct {
 
 // Uncalibrated is what is assumed of a rig that has not been calibrated.
 func Uncalibrated(p *rig.Profile) Rig {
-	manual := p.Table.Driver == "free-running"
 	return Rig{
 		Profile: p, Room: AssumedRoom(), PeakSNR: AssumedSNR, Fastest: 360 / float64(p.Limits.Speed),
-		FixedSpeed: manual || p.Table.Driver == "outline", Manual: manual,
+		Manual: p.Table.Driver == "free-running",
 	}
 }
 

@@ -29,7 +29,7 @@ func ringing(response []float64, rate float64) int {
 	noise := dsp.Median(energies[len(energies)*2/3:])
 	heard, total := 0, 0.0
 	for i := 0; i < min(len(energies), heard+ringGap); i++ {
-		if energies[i] > 2*noise {
+		if energies[i] > max(2*noise, ringFloor/100*total) {
 			heard, total = i+1, total+energies[i]-noise
 		}
 	}

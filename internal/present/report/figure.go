@@ -28,6 +28,8 @@ var (
 	paleGrey  = color.RGBA{228, 228, 228, 255}
 )
 
+const figureWidth, figureHeight = 370, 235 // points
+
 // figure is a plot with its words. A plot holds only our own text, never a user's.
 type figure struct {
 	Title, Caption string
@@ -187,7 +189,7 @@ func newFigure(p *plot.Plot, title, caption string) figure {
 			axis.Tick.Marker = roundTicks
 		}
 	}
-	canvas, text := vgsvg.New(370, 235), new(bytes.Buffer)
+	canvas, text := vgsvg.New(figureWidth, figureHeight), new(bytes.Buffer)
 	p.Draw(draw.Crop(draw.New(canvas), 2, -8, 2, -4))
 	_, _ = canvas.WriteTo(text) // a buffer takes everything
 	svg := text.Bytes()[max(0, bytes.Index(text.Bytes(), []byte("<svg"))):]

@@ -68,6 +68,7 @@ func angleAxis(p *plot.Plot) *plot.Plot {
 
 const (
 	azimuthLabel      = "Azimuth (°), left is positive"
+	medianLabel       = "Angle from ahead (°)"
 	horizontalCaption = "The ring nearest to the horizon. Treble is strong on the ear's own side."
 	medianCaption     = "0° is ahead, 90° above and 180° behind. The pinna's notches should move smoothly. Grey was not measured."
 )
@@ -91,7 +92,7 @@ func (r *responses) magnitudes() (figures []figure) {
 		bottom               float64
 	}{
 		{"Magnitude over azimuth", azimuthLabel, horizontalCaption, r.horizontal, -180},
-		{"Magnitude in the median plane", "Angle from ahead (°)", medianCaption, r.median, -90},
+		{"Magnitude in the median plane", medianLabel, medianCaption, r.median, -90},
 	} {
 		for ear, name := range earNames {
 			p := angleAxis(newPlot("Frequency (kHz)", plane.axis))
@@ -132,7 +133,8 @@ func (r *responses) timeFigures() (figures []figure) {
 		itds, ilds = append(itds, plotter.XY{X: float64(angle - 180), Y: itd}), append(ilds, plotter.XY{X: float64(angle - 180), Y: ild})
 	}
 	return append(figures,
-		overAzimuth(itds, "Interaural time difference", "ITD (µs)", "Positive when the left ear hears first. By the onsets at half the peak."),
+		overAzimuth(itds, "Interaural time difference", "ITD (µs)",
+			"Positive when the left ear hears first. By the onsets at half the peak."),
 		overAzimuth(ilds, "Interaural level difference", "ILD (dB)", "Positive when the left ear hears more."))
 }
 
