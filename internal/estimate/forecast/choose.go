@@ -17,8 +17,8 @@ const (
 	longestTurn = 900
 	// turnGrowth is the ratio of one turn that is tried to the one before.
 	turnGrowth = 1.04
-	// nearlyBest is how much more error than the least possible is accepted for a shorter session, where
-	// none reaches the aim.
+	// nearlyBest is how much more error than the least possible is accepted for a shorter slot, or for a
+	// shorter session where none reaches the aim. The forecast is no more exact than that.
 	nearlyBest = 1.1
 	// headSeconds holds a head's response with the lead before it: 256 taps at 48 kHz.
 	headSeconds = 5.3e-3
@@ -72,16 +72,20 @@ func (r Rig) Choose(taps int, revolution float64) Choice {
 	best := slices.MinFunc(all, func(a, b Choice) int { return cmp.Compare(a.ERB, b.ERB) })
 	enough := max(aim, nearlyBest*best.ERB)
 	all = slices.DeleteFunc(all, func(c Choice) bool { return c.ERB > enough || best.Inaudible && !c.Inaudible })
-	return slices.MinFunc(all, func(a, b Choice) int {
-		return cmp.Or(cmp.Compare(a.Revolution+a.Return, b.Revolution+b.Return), cmp.Compare(a.ERB, b.ERB))
+	quickest := slices.MinFunc(all, func(a, b Choice) int {
+		return cmp.Or(cmp.Compare(a.seconds(), b.seconds()), cmp.Compare(a.ERB, b.ERB))
 	})
+	// The shortest slot that does about as well has the most periods, to bridge a cough or a dropout with.
+	return all[slices.IndexFunc(all, func(c Choice) bool { return c.seconds() == quickest.seconds() && c.ERB <= nearlyBest*quickest.ERB })]
 }
+
+func (c Choice) seconds() float64 { return c.Revolution + c.Return }
 
 func choiceOf(c identify.Conditions) Choice {
 	return Choice{Taps: c.Taps, Revolution: c.Revolution, Return: c.Return, Forecast: identify.Predict(c)}
 }
 
-// candidates is never empty: if the turn is too fast for every slot, it holds the shortest slot.
+// candidates rise in slot and then in turn. The list is never empty: if the turn is too fast for every slot, it holds the shortest slot.
 func (r Rig) candidates(taps int, revolution float64) (all []Choice) {
 	slots := []int{taps}
 	if taps == 0 {
@@ -102,7 +106,7 @@ func (r Rig) candidates(taps int, revolution float64) (all []Choice) {
 			c := choiceOf(r.turning(conditions, seconds))
 			all = append(all, c)
 			if c.ERB <= aim {
-				sufficient = min(sufficient, c.Revolution+c.Return)
+				sufficient = min(sufficient, c.seconds())
 			}
 		}
 	}
