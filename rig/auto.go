@@ -1,15 +1,9 @@
 package rig
 
-import (
-	"fmt"
-
-	"hrtfrig/internal/device/tables/catalog"
-	"hrtfrig/internal/device/tables/driver"
-)
+import "fmt"
 
 func (p *Profile) checkAuto() []problem {
-	d, found := catalog.Find(p.Table.Driver)
-	if p.Table.Revolution != 0 || !found || !d.Capabilities(driver.Settings{}).FixedSpeed {
+	if p.Table.Revolution != 0 || !p.Table.keepsOwnSpeed() {
 		return nil
 	}
 	return []problem{{"table.revolution", fmt.Sprintf(

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"hrtfrig/calibration"
-	"hrtfrig/capture"
+	"hrtfrig/identify"
 	"hrtfrig/internal/measure/methods"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -30,25 +30,11 @@ func usableCalibration(p *rig.Profile, simulate bool) *calibration.Calibration {
 }
 
 func planWith(p *rig.Profile, c *calibration.Calibration) (Plan, error) {
-	m, err := methods.Named(p.Method)
+	prepared, err := prepare(p, c, identify.Options{})
 	if err != nil {
 		return Plan{}, err
 	}
-	p = methods.Resolve(p, c)
-	programme, err := m.Prepare(p, c)
-	if err != nil {
-		return Plan{}, err
-	}
-	programme.Plan.Taps = p.Excitation.Taps
-	mixer := capture.NewMixer(p)
-	if c != nil {
-		mixer.Alignment = c.Alignment()
-		err = splCeiling(c, float64(p.Limits.SPL))(programme.Source)
-	}
-	if err == nil {
-		err = mixer.Admit(programme.Source)
-	}
-	return programme.Plan, err
+	return prepared.programme.Plan, nil
 }
 
 // Alternative is one way to measure with a rig.

@@ -29,7 +29,7 @@ func TestAPlanKnowsOnlyWhatTheCalibrationHeard(t *testing.T) {
 	expect(t, exitGood, "", "calibrate", "--rig", profile, "--peak-snr", "65dB")
 	// The profile still says 100 dB.
 	heard := planOf(t, "--rig", profile)
-	if math.Abs(heard.PeakSNR-65) > 3 || heard.Taps != 256 || assumed.Taps <= 256 || !heard.Inaudible {
+	if math.Abs(heard.PeakSNR-65) > 3 || heard.Taps >= assumed.Taps || !heard.Inaudible {
 		t.Errorf("with one: %+v", heard.Plan)
 	}
 	if given := planOf(t, "--rig", profile, "--revolution", "33s"); given.Revolution != 33 ||

@@ -10,7 +10,6 @@ import (
 	"hrtfrig/calibration"
 	"hrtfrig/internal/device"
 	"hrtfrig/internal/guard"
-	"hrtfrig/internal/sim"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -60,7 +59,7 @@ func Simulation(ctx context.Context, p *rig.Profile) (*calibration.Calibration, 
 }
 
 func measure(ctx context.Context, p *rig.Profile, o Options) (c *calibration.Calibration, err error) {
-	devices := device.Options{Simulate: o.Simulated, Realtime: o.Realtime, Occupant: sim.CentreMicrophones}
+	devices := device.Options{Simulate: o.Simulated, Realtime: o.Realtime, Occupant: device.CentreMicrophones}
 	err = onBench(ctx, p, devices, func(b *device.Bench) (err error) {
 		if b.Simulated {
 			o.SetCalibrator = b.SimulatedRig.SetCalibrator

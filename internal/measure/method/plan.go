@@ -85,8 +85,10 @@ func ForecastFor(p *rig.Profile, c *calibration.Calibration) forecast.Rig {
 		level := float64(p.Excitation.Level)
 		r = forecast.Calibrated(p, c.ReferencesFor, c.PeakSNR(level), c.NoiseToSignal(calibration.Excitation(p)))
 	}
-	if top := tables.Capabilities(p).MaxSpeed; top > 0 {
-		r.Fastest = max(r.Fastest, 360/top)
+	table := tables.Capabilities(p)
+	r.FixedSpeed, r.Manual = table.FixedSpeed, table.Manual
+	if table.MaxSpeed > 0 {
+		r.Fastest = max(r.Fastest, 360/table.MaxSpeed)
 	}
 	return r
 }

@@ -39,15 +39,13 @@ func Resolve(p *rig.Profile, c *calibration.Calibration) *rig.Profile {
 	if taps > 0 && revolution > 0 {
 		return &resolved
 	}
-	r := method.ForecastFor(p, c)
-	choice := forecast.Choice{Revolution: math.Ceil(r.Fastest)} // the other methods time their own turn, if any
+	// The other methods time their own turn, if they have one.
+	choice := forecast.Choice{Taps: forecast.HeadTaps(p.Rate()), Revolution: math.Ceil(method.ForecastFor(p, nil).Fastest)}
 	switch p.Method {
 	case sequence.Name:
-		choice = r.Choose(taps, revolution)
+		choice = method.ForecastFor(p, c).Choose(taps, revolution)
 	case tracked.Name:
-		choice.Taps = r.SlotWithin(longestTrackedSlot)
-	default:
-		choice.Taps = forecast.HeadTaps(p.Rate())
+		choice.Taps = method.ForecastFor(p, c).SlotWithin(longestTrackedSlot)
 	}
 	if taps == 0 {
 		resolved.Excitation.Taps = choice.Taps
