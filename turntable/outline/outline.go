@@ -58,7 +58,9 @@ type Dev struct {
 }
 
 // New takes over a socket that is not connected, since old units answer from another port.
-func New(socket *net.UDPConn, o Opts) *Dev { return &Dev{socket: socket, opts: o} }
+func New(socket *net.UDPConn, o Opts) *Dev {
+	return &Dev{socket: socket, opts: o, idle: time.Now()} // another program may have talked to it just now
+}
 
 func (d *Dev) String() string { return "the Outline table at " + d.opts.Address.String() }
 
