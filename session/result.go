@@ -5,6 +5,7 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/identify"
+	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )
@@ -30,6 +31,9 @@ type Result struct {
 	Taps       int              `json:"taps,omitempty"`
 	SampleRate float64          `json:"sample_rate_hz,omitempty"`
 	Report     *identify.Report `json:"identification,omitempty"`
+
+	// shares are the errors that the steps so far have owned up to.
+	shares []budget.Share
 }
 
 // resultFormat is the version of result.json, and of a command's JSON.
@@ -48,6 +52,9 @@ func (r *Result) add(findings ...verdict.Finding) {
 	}
 	r.Findings, r.Verdict = r.Findings.WorstFirst(), r.Findings.Worst()
 }
+
+// charge enters errors of the finished file in its budget.
+func (r *Result) charge(shares ...budget.Share) { r.shares = append(r.shares, shares...) }
 
 // describe takes over what the manifest knows.
 func (r *Result) describe(f *sessiondir.Folder) {
