@@ -107,3 +107,35 @@ func addPanelPortably(c Matrix, a factor, b Matrix) {
 		}
 	}
 }
+
+// ColumnProducts returns the dot product of each column of m with that of b.
+func (m Matrix) ColumnProducts(b Matrix) []float32 {
+	sums := make([]float32, m.Columns)
+	addElementProducts(Matrix{m.Rows, m.Columns, 0, sums}, m, b)
+	return sums
+}
+
+// AddScaledColumns adds each column of b, times its own factor, to that of m.
+func (m Matrix) AddScaledColumns(factors []float32, b Matrix) {
+	addElementProducts(m, Matrix{m.Rows, m.Columns, 0, factors}, b)
+}
+
+// addElementProducts adds a times b, element by element, to c. A stride of 0 repeats one row.
+func addElementProducts(c, a, b Matrix) {
+	for r := range c.Rows {
+		sums := c.Row(r)
+		x, y := a.Row(r)[:len(sums)], b.Row(r)[:len(sums)]
+		for i := range sums {
+			sums[i] += x[i] * y[i]
+		}
+	}
+}
+
+// Clone is a copy that shares nothing with m.
+func (m Matrix) Clone() Matrix {
+	clone := NewMatrix(m.Rows, m.Columns)
+	for r := range m.Rows {
+		copy(clone.Row(r), m.Row(r))
+	}
+	return clone
+}
