@@ -3,20 +3,12 @@ package identify
 import (
 	"math"
 
-	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/finding"
+	"hrtfrig/internal/finding/grade"
 	"hrtfrig/verdict"
 )
 
 const sectorCount = 8
-
-// The NMSE in dB beyond which a result, or a sector of one loudspeaker, is no longer to be trusted.
-const (
-	doubtfulNMSE       = -20
-	failedNMSE         = -8
-	doubtfulSectorNMSE = -12
-)
 
 func (e *probeErrors) add(other probeErrors) {
 	e.signal, e.noise, e.aliasing = e.signal+other.signal, e.noise+other.noise, e.aliasing+other.aliasing
@@ -96,27 +88,11 @@ func (b *errorBudget) findings(a *Accuracy) verdict.Findings {
 	if b.sampled.holed && a.Aliasing > a.Noise {
 		cure = "record the turn again, without a gap"
 	}
-	switch {
-	case a.NMSE > failedNMSE:
-		return verdict.Findings{finding.Inaccurate.At(verdict.Failed,
-			"the responses are mostly error (%.0f dB NMSE by estimate): check that the excitation, the taps and the angles belong to this recording, or %s", a.NMSE, cure)}
-	case a.NMSE > doubtfulNMSE || a.ERB > hrir.AudibleERB || a.ILD > hrir.AudibleILD:
-		return verdict.Findings{finding.Inaccurate.At(verdict.Doubtful,
-			"the error may be audible (%.1f dB in auditory bands and %.0f dB NMSE by estimate): %s", a.ERB, a.NMSE, cure)}
-	}
-	var worst verdict.Finding
-	highest := float64(doubtfulSectorNMSE)
+	expected := grade.Expected{NMSE: a.NMSE, ILD: a.ILD, ERB: a.ERB, Cure: cure}
 	for _, l := range a.Loudspeakers {
 		for s, nmse := range l.SectorNMSE {
-			if nmse > highest {
-				highest, worst = nmse, finding.InaccurateSector.At(verdict.Doubtful,
-					"loudspeaker %d has an error of %.0f dB NMSE by estimate at azimuth %s: check it, or record the turn again", l.Loudspeaker, nmse, a.Sectors[s])
-				worst.Loudspeaker = l.Loudspeaker
-			}
+			expected.Sector(l.Loudspeaker, a.Sectors[s], nmse)
 		}
 	}
-	if worst.Loudspeaker == 0 {
-		return nil
-	}
-	return verdict.Findings{worst}
+	return expected.Findings()
 }

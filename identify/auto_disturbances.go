@@ -1,22 +1,15 @@
 package identify
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/finding"
+	"hrtfrig/internal/finding/grade"
 	"hrtfrig/verdict"
 )
 
-const (
-	// disturbancePause is the seconds of quiet that separate two disturbances.
-	disturbancePause  = 0.1
-	namedDisturbances = 5
-	// notable is the power, relative to the sound, from which one is reported. A head's finest detail stays below it.
-	notable = 0.1
-)
+// disturbancePause is the seconds of quiet that separate two disturbances.
+const disturbancePause = 0.1
 
 // disturbances joins the cells that were given less weight.
 func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
@@ -28,7 +21,7 @@ func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
 		if frames == 0 {
 			return
 		}
-		if level := energy / frames / t.soundAround(disturbed, misfits); level > notable {
+		if level := energy / frames / t.soundAround(disturbed, misfits); level > grade.Notable {
 			found = append(found, Disturbance{
 				Time: float64(disturbed.First) / t.take.SampleRate, Duration: frames / t.take.SampleRate,
 				Azimuth: wrapDegrees(t.take.Azimuth(float64(disturbed.First) + frames/2)),
@@ -71,19 +64,10 @@ func (t *periodicTurn) soundAround(span Span, misfits [][]cellMisfit) float64 {
 	return energy / frames
 }
 
-// disturbanceFindings only inform: what harm is left shows in the accuracy.
 func disturbanceFindings(disturbances []Disturbance) verdict.Findings {
-	loudest := slices.SortedStableFunc(slices.Values(disturbances), func(a, b Disturbance) int { return cmp.Compare(b.Level, a.Level) })
-	loudest = loudest[:min(len(loudest), namedDisturbances)]
-	slices.SortFunc(loudest, func(a, b Disturbance) int { return cmp.Compare(a.Time, b.Time) })
-	var findings verdict.Findings
-	for _, d := range loudest {
-		findings = append(findings, finding.Disturbance.At(verdict.Good,
-			"a disturbance such as a cough was given less weight: %.0f ms at %.2f s, azimuth %.0f°, %+.0f dB against the signal",
-			1000*d.Duration, d.Time, d.Azimuth, d.Level))
+	var all []grade.Disturbance
+	for _, d := range disturbances {
+		all = append(all, grade.Disturbance(d))
 	}
-	if more := len(disturbances) - len(loudest); more > 0 {
-		findings = append(findings, finding.Disturbance.At(verdict.Good, "%d fainter disturbances were also given less weight", more))
-	}
-	return findings
+	return grade.Disturbances(all)
 }

@@ -1,20 +1,14 @@
 package identify
 
 import (
-	"math"
-
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/finding"
+	"hrtfrig/internal/finding/grade"
 	"hrtfrig/verdict"
 )
 
-// namedHole is the degrees from which a hole gets a note. Narrower ones are clicks, which cost nothing.
-const namedHole = 1
-
-// holeFindings only inform: what the holes cost is part of the accuracy, and so of the verdict.
 func holeFindings(holes []Sector, g *grid) (findings verdict.Findings) {
 	for _, hole := range holes {
-		if hole.width() < namedHole {
+		if hole.width() < grade.NamedHole {
 			continue
 		}
 		// A coarse grid may have no azimuth within the hole, so the nearest on either side count too.
@@ -28,9 +22,7 @@ func holeFindings(holes []Sector, g *grid) (findings verdict.Findings) {
 				}
 			}
 		}
-		findings = append(findings, finding.GapBridged.At(verdict.Good,
-			"a gap of %.0f° at azimuth %s was bridged, which leaves an error there of %.0f dB NMSE by estimate",
-			hole.width(), hole, dsp.PowerDB(sum/math.Max(count, 1))))
+		findings = append(findings, grade.Hole(hole.width(), hole, dsp.PowerDB(sum/max(count, 1))))
 	}
 	return findings
 }
