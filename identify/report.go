@@ -41,9 +41,22 @@ type Accuracy struct {
 	// ERB and ILD are the scores of those names: 95th percentiles over directions, in dB.
 	ERB float64 `json:"erb_db"`
 	ILD float64 `json:"ild_db"`
+	// ITD is that score, in µs; 0 if it was not estimated.
+	ITD float64 `json:"itd_us,omitempty"`
+	// Sources give the scores that each cause of error would leave by itself; nil if they were not estimated.
+	Sources []ErrorSource `json:"sources,omitempty"`
 	// Sectors divide the circle, and are the same for all Loudspeakers.
 	Sectors      []Sector              `json:"sectors"`
 	Loudspeakers []LoudspeakerAccuracy `json:"loudspeakers"`
+}
+
+// ErrorSource is one cause of error, with the scores to be expected of it alone.
+type ErrorSource struct {
+	Name string  `json:"name"` // "noise", "aliasing" or "leakage"
+	NMSE float64 `json:"nmse_db"`
+	ILD  float64 `json:"ild_db"`
+	ITD  float64 `json:"itd_us"`
+	ERB  float64 `json:"erb_db"`
 }
 
 // LoudspeakerAccuracy is the error to be expected of one loudspeaker's responses.
