@@ -4,7 +4,7 @@ const checking topic = "The check before the turn"
 
 // The findings of the check before the turn.
 var (
-	NoSound = checking.define("no-sound", failed,
+	NoSound = checking.define("no-sound", doubtfulOrFailed,
 		"No loudspeaker is heard.",
 		"Check the amplifiers, the microphones' power and the profile's channels.")
 	NoHead = checking.define("no-head", doubtful,
