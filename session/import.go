@@ -18,6 +18,7 @@ import (
 	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/playback"
+	"hrtfrig/verdict"
 )
 
 // ImportOptions describe a turn that other software recorded. docs/formats.md defines the files.
@@ -27,6 +28,12 @@ type ImportOptions struct {
 	// Poses is a head tracker's log, for one loudspeaker and no table, instead of Angles. Axes and
 	// Order say what its columns hold, as the keys of a profile do.
 	Poses, Axes, Order string
+	// YawZero is the yaw in degrees that Poses holds while the head faces ahead; nil to find it from the ITD.
+	YawZero *float64
+	// CountsPerTurn, unless 0, says that Angles holds an encoder's counts. It is negative if the azimuth falls as they rise.
+	CountsPerTurn float64
+	// LogStart is the log's time at the recording's first sample, written as in the log; empty for 0.
+	LogStart string
 	// Elevations are the loudspeakers', in degrees along the arc, in the order of their slots.
 	Elevations []float64
 	// Distance is the loudspeakers', in metres; 0 for DefaultDistance.
@@ -59,6 +66,9 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 		return nil, err
 	}
 	defer in.ears.Close()
+	if err := in.zeroYaw(ctx); err != nil {
+		return nil, err
+	}
 
 	_, absent := os.Lstat(o.Folder)
 	f, err := sessiondir.Create(o.Folder, sessiondir.Manifest{
@@ -82,7 +92,10 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 
 // discard removes, by name, what a failed import wrote: copies of files that still exist.
 func discard(f *sessiondir.Folder, madeFolder bool) {
-	for _, name := range []string{sessiondir.EarsFile, sessiondir.ExcitationFile, sessiondir.AnglesFile, sessiondir.PosesFile, sessiondir.ReferenceFile, sessiondir.ManifestFile} {
+	for _, name := range []string{
+		sessiondir.EarsFile, sessiondir.ExcitationFile, sessiondir.AnglesFile, sessiondir.PosesFile,
+		sessiondir.ReferenceFile, sessiondir.ManifestFile,
+	} {
 		_ = os.Remove(f.File(name)) // it may not have come to that file
 	}
 	if madeFolder {
@@ -110,6 +123,12 @@ func (in *importing) store(ctx context.Context, f *sessiondir.Folder) error {
 	}
 	if err == nil {
 		_, err = inspected(ctx, f)
+	}
+	if err == nil && in.poses == nil {
+		// This is not stored: an identification says for itself what it covers.
+		var coverage verdict.Findings
+		coverage, err = judgeCoverage(f)
+		in.findings = slices.Concat(in.findings, coverage)
 	}
 	if err != nil {
 		return err

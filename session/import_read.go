@@ -2,14 +2,12 @@ package session
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
-	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/file/wavfile"
@@ -58,7 +56,8 @@ func (in *importing) placeLoudspeakers() error {
 	}
 	for m, elevation := range o.Elevations {
 		if !(math.Abs(elevation) <= 270) {
-			return fmt.Errorf("loudspeaker %d has the elevation %g°; give degrees from -90 to 90, or up to ±270 along an arc that passes a pole", m+1, elevation)
+			return fmt.Errorf("loudspeaker %d has the elevation %g°; give degrees from -90 to 90, or up to ±270 along an arc "+
+				"that passes a pole", m+1, elevation)
 		}
 		at := hrir.Direction{Elevation: elevation}.Folded()
 		l := identify.Loudspeaker{Elevation: at.Elevation, AzimuthOffset: at.Azimuth, Distance: distance}
@@ -88,7 +87,8 @@ func (in *importing) openRecording() error {
 	case unnamed && file.Channels > 2:
 		return fmt.Errorf("%s has %d channels; say which are the left and the right ear, as with --ears 1,2", o.Recording, file.Channels)
 	case left == right || min(left, right) < 1 || max(left, right) > file.Channels:
-		return fmt.Errorf("the ears cannot be channels %d and %d of %s; give two different ones from 1 to %d", left, right, o.Recording, file.Channels)
+		return fmt.Errorf("the ears cannot be channels %d and %d of %s; give two different ones from 1 to %d",
+			left, right, o.Recording, file.Channels)
 	case file.Frames == 0:
 		return fmt.Errorf("%s holds no samples; check that it is the right file", o.Recording)
 	case in.rate < 8e3 || in.rate > 384e3:
@@ -148,60 +148,13 @@ func (in *importing) readExcitation() error {
 		o.Excitation, length, count, o.Taps, count*o.Taps, cure)
 }
 
-func (in *importing) readPoses() (err error) {
-	o := in.options
-	if len(o.Elevations) != 1 || o.Angles != "" {
-		return errors.New("a log of poses is for one loudspeaker and no table; give one elevation, and no angles")
-	}
-	if in.poses, err = tracker.ReadLog(o.Poses, tracker.LogOptions{Axes: o.Axes, Order: o.Order}); err != nil {
-		return err
-	}
-	first, last, seconds := in.poses[0].Time, in.poses[len(in.poses)-1].Time, float64(in.ears.Frames())/in.rate
-	if first >= seconds || last <= 0 || last-first > 200*seconds {
-		return fmt.Errorf("the times in %s run from %g s to %g s, and the recording lasts %.1f s; count them from its first sample, and if they are milliseconds, name the column time_ms",
-			o.Poses, first, last, seconds)
-	}
-	if !slices.ContainsFunc(in.poses, func(r pose.Reading) bool { return r.Rotation.To(in.poses[0].Rotation) > 4*math.Pi }) {
-		return fmt.Errorf("the head in %s turns by less than 13°; if these are radians, name the columns yaw_rad, pitch_rad and roll_rad", o.Poses)
-	}
-	return nil
-}
-
-func (in *importing) readAngles() (err error) {
-	if in.options.Poses != "" {
-		return in.readPoses()
-	}
-	path := in.options.Angles
-	if in.angles, err = sessiondir.ReadAngles(path); err != nil {
-		return err
-	}
-	first, last := in.angles[0], in.angles[len(in.angles)-1]
-	seconds := float64(in.ears.Frames()) / in.rate
-	var swept float64
-	for _, r := range in.angles {
-		swept = max(swept, math.Abs(r.Degrees-first.Degrees))
-	}
-	switch {
-	case last.Seconds <= first.Seconds:
-		return errors.New(path + " holds only one moment; the log must follow the whole turn")
-	case first.Seconds >= seconds || last.Seconds <= 0:
-		return fmt.Errorf("the times in %s run from %g s to %g s, outside the recording's %.1f s; count them from its first sample",
-			path, first.Seconds, last.Seconds, seconds)
-	case last.Seconds-first.Seconds > 200*seconds:
-		return fmt.Errorf("the times in %s span %g s, but the recording lasts %.1f s; if they are milliseconds, name the column time_ms",
-			path, last.Seconds-first.Seconds, seconds)
-	case swept < 4*math.Pi:
-		return fmt.Errorf("the azimuth in %s moves by only %.1f°; check that the table turned, and if these are radians, name the column azimuth_rad", path, swept)
-	}
-	return nil
-}
-
 func (in *importing) readReferences() (err error) {
 	o := in.options
 	if o.Reference == "" {
 		return nil
 	}
-	if in.references, err = in.readSound(o.Reference); err != nil {
+	in.references, err = in.readSound(o.Reference)
+	if err != nil {
 		return err
 	}
 	if len(in.references) != len(o.Elevations) {

@@ -22,6 +22,7 @@ func newImportCommand(term *terminal) *cobra.Command {
 	var elevations string
 	var ears []int
 	var strict bool
+	var yawZero float64
 	cmd := &cobra.Command{
 		Use:   "import --recording WAV --excitation WAV --angles CSV --elevations=LIST --taps N --out SESSION",
 		Short: "Make a session from a turn that other software recorded",
@@ -48,6 +49,12 @@ recording's first sample, and azimuth_deg, the source's azimuth seen from the he
 			if len(ears) != 0 && len(ears) != 2 {
 				return usageError{errors.New("--ears takes two channels, the left ear's and the right's, such as 1,2")}
 			}
+			if cmd.Flags().Changed("yaw-zero") {
+				options.YawZero = &yawZero
+			}
+			if math.IsNaN(yawZero+options.CountsPerTurn) || math.IsInf(yawZero+options.CountsPerTurn, 0) {
+				return usageError{errors.New("--yaw-zero and --counts-per-turn take finite numbers")}
+			}
 			copy(options.Ears[:], ears)
 			result, err := session.Import(cmd.Context(), options)
 			if err != nil {
@@ -60,8 +67,15 @@ recording's first sample, and azimuth_deg, the source's azimuth seen from the he
 	f.StringVar(&options.Recording, "recording", "", "WAV file of the left and the right ear")
 	f.StringVar(&options.Excitation, "excitation", "", "mono WAV file of one period")
 	f.StringVar(&options.Angles, "angles", "", "table of time_s and azimuth_deg")
-	f.StringVar(&options.Poses, "poses", "", "instead of --angles, for a freely moving head: table of time_s with yaw, pitch and roll or a quaternion")
-	f.StringVar(&options.Axes, "axes", "", "what the columns of --poses hold, such as \"-yaw pitch roll\" (default: left, nose up and right ear down are positive)")
+	f.Float64Var(&options.CountsPerTurn, "counts-per-turn", 0,
+		"if --angles holds an encoder's counts: how many make a turn; negative if the source's azimuth falls as they rise")
+	f.StringVar(&options.LogStart, "log-start", "", "the log's time at the recording's first sample, such as 14:03:27.250 (default: 0)")
+	f.StringVar(&options.Poses, "poses", "",
+		"instead of --angles, for a freely moving head: table of time_s with yaw, pitch and roll or a quaternion")
+	f.StringVar(&options.Axes, "axes", "", `corrects --poses, whose columns are found by name, in any order, and are taken as positive for
+left, nose up and right ear down. Say what the columns named yaw, pitch and roll really hold:
+"-yaw pitch roll" if yaw grows to the right, "yaw roll pitch" if two names are mixed up`)
+	f.Float64Var(&yawZero, "yaw-zero", 0, "the yaw that --poses holds while the head faces ahead (default: found from the ears)")
 	f.StringVar(&options.Order, "axis-order", "", "the order in which those angles apply (default: yaw-pitch-roll)")
 	f.StringVar(&elevations, "elevations", "", "the loudspeakers' elevations in degrees, such as -30,0,30, or FIRST:STEP:LAST")
 	f.IntVar(&options.Taps, "taps", 0, "the slot length N")

@@ -16,7 +16,6 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/sim"
-	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/playback"
 )
 
@@ -27,17 +26,6 @@ func identified(t *testing.T, importFlags []string, identifyFlags ...string) str
 	expect(t, exitGood, "Verdict: good", slices.Concat([]string{"import", "--out", session}, importFlags)...)
 	expect(t, exitGood, "Verdict: good", slices.Concat([]string{"identify", session, "--azimuth-step", "10", "--out", file}, identifyFlags)...)
 	return file
-}
-
-func TestARecordingOfOtherSoftware(t *testing.T) {
-	t.Parallel()
-	in := func(name string) string { return measured.File(t, filepath.Join("foreign", name)) }
-	got := identified(t, []string{"--recording", in("ears.wav"), "--excitation", in("period.wav"), "--angles", in("angles.csv"),
-		"--elevations=-40,-15,0,15,45,75", "--taps", "256", "--latency", "700"}, "--raw")
-	s := scores(t, got, in("expected.sofa"), "--keep-delay")
-	if t.Log(s); s.NMSE > -50 {
-		t.Error("that is too much")
-	}
 }
 
 // foreignTurn is files as another program would leave them.

@@ -5,8 +5,7 @@ import (
 	"strings"
 
 	"hrtfrig/internal/file/atomicfile"
-	"hrtfrig/internal/file/quantity"
-	"hrtfrig/internal/file/textfile"
+	"hrtfrig/internal/file/logfile"
 	"hrtfrig/turntable"
 )
 
@@ -15,14 +14,15 @@ import (
 var AngleColumns = []string{"time_s", "azimuth_deg"}
 
 // ReadAngles reads an angle log as labs save it. The azimuths come back unwrapped.
-func ReadAngles(path string) ([]turntable.Reading, error) {
-	table, err := textfile.ReadTable(path,
-		textfile.Column{Name: "time", Aliases: []string{"t", "seconds", "timestamp"}, Quantity: quantity.Time},
-		textfile.Column{Name: "azimuth", Aliases: []string{"az", "azi", "angle"}, Quantity: quantity.Angle})
+func ReadAngles(path string) ([]turntable.Reading, error) { return ReadCountedAngles(path, 0) }
+
+// ReadCountedAngles is ReadAngles for a log of an encoder's counts, unless countsPerTurn is 0.
+func ReadCountedAngles(path string, countsPerTurn float64) ([]turntable.Reading, error) {
+	table, err := logfile.ReadAngles(path, countsPerTurn)
 	if err != nil {
 		return nil, err
 	}
-	times, azimuths := table.Column("time"), table.Column("azimuth")
+	times, azimuths := table.Seconds, table.Degrees
 	readings := make([]turntable.Reading, len(times))
 	for i := range readings {
 		readings[i] = turntable.Reading{Seconds: times[i], Degrees: azimuths[i]}

@@ -3,14 +3,14 @@ package sessiondir
 import (
 	"strings"
 
-	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/file/atomicfile"
+	"hrtfrig/internal/file/logfile"
 )
 
 // WritePoses stores a whole log.
 func (f *Folder) WritePoses(readings []pose.Reading) error {
-	text := []byte(strings.Join(tracker.LogColumns, ",") + "\n")
+	text := []byte(strings.Join(logfile.PoseColumns, ",") + "\n")
 	for _, r := range readings {
 		a := r.Rotation.Angles()
 		text = appendRow(text, r.Time, a.Yaw, a.Pitch, a.Roll)
@@ -20,7 +20,7 @@ func (f *Folder) WritePoses(readings []pose.Reading) error {
 
 // Poses fits a course to the log, averaged over about so many seconds against the tracker's noise.
 func (f *Folder) Poses(smoothing float64) (*pose.Track, error) {
-	readings, err := tracker.ReadLog(f.File(PosesFile), tracker.LogOptions{})
+	readings, err := logfile.ReadPoses(f.File(PosesFile), logfile.PoseOptions{})
 	if err != nil {
 		return nil, err
 	}

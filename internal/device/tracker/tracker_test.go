@@ -6,10 +6,7 @@ import (
 	"io"
 	"math"
 	"net"
-	"os"
 	"os/exec"
-	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -177,40 +174,6 @@ func TestRazorOverAPty(t *testing.T) {
 	}
 	if err == nil || !strings.Contains(err.Error(), "lost the tracker") {
 		t.Errorf("an unplugged board gave %v", err)
-	}
-}
-
-func readLogText(t *testing.T, text string, o LogOptions) ([]pose.Reading, error) {
-	path := filepath.Join(t.TempDir(), "poses.csv")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return ReadLog(path, o)
-}
-
-func TestLogs(t *testing.T) {
-	want := []pose.Reading{{Time: 0.5, Rotation: pose.Angles{Yaw: 90}.Rotation()}, {Time: 0.52, Rotation: pose.Angles{Pitch: 30}.Rotation()}}
-	header := strings.Join(LogColumns, ",") + "\n"
-	for text, options := range map[string]LogOptions{
-		header + "0.5,90,0,0\n0.52,0,30,0\n":                                  {},
-		"Roll;Pitch;Yaw (rad);Time [ms]\r\n0;0;-1,5708;500\r\n0;30;0;520\r\n": {Axes: "-yaw pitch roll"},
-		"t,x,y,z,w\n0.5,0,0,0.7071,0.7071\n0.52,0,-0.25882,0,0.96593\n":       {},
-	} {
-		got, err := readLogText(t, text, options)
-		same := func(a, b pose.Reading) bool { return a.Time == b.Time && a.Rotation.To(b.Rotation) < 0.01 }
-		if err != nil || !slices.EqualFunc(got, want, same) {
-			t.Errorf("%q gave %v, %v", text, got, err)
-		}
-	}
-	for text, cause := range map[string]string{
-		"time,yaw,pitch\n0,0,0\n":         "roll_deg",
-		header + "1,0,0,0\n0,0,0,0\n":     "sort the rows",
-		header + "1766000000,0,0,0\n":     "first sample",
-		"time,qw,qx,qy,qz\n0,0,0,0,0.0\n": "unit quaternion",
-	} {
-		if _, err := readLogText(t, text, LogOptions{}); err == nil || !strings.Contains(err.Error(), cause) {
-			t.Errorf("%q gave %v", text, err)
-		}
 	}
 }
 

@@ -3,6 +3,7 @@ package textfile
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -15,6 +16,7 @@ type place struct {
 	index  int
 	unit   quantity.Unit
 	stated bool // the header names the unit
+	summed bool // it holds Steps
 }
 
 var (
@@ -72,12 +74,13 @@ func (c Column) wrongUnit(cell string) error {
 // find looks for a column among a header's cells. The index is −1 if none has its name.
 func (c Column) find(cells []string) (place, error) {
 	var unusable error
-	for _, names := range [][]string{{c.Name}, c.Aliases} {
+	tiers := slices.Concat([][]string{{c.Name}, c.Aliases}, slices.Collect(slices.Chunk(c.Fallbacks, 1)), [][]string{c.Steps})
+	for tier, names := range tiers {
 		found := place{index: -1}
 		for i, cell := range cells {
 			for _, name := range names {
 				rest, named := afterName(cell, name)
-				p := place{Column: c, index: i, unit: quantity.Base}
+				p := place{Column: c, index: i, unit: quantity.Base, summed: tier == len(tiers)-1}
 				switch {
 				case !named || found.index == i:
 				case !p.state(rest):

@@ -105,7 +105,8 @@ func headersIn(l line, columns []Column) (found []layout, nearest headerMatch) {
 func (y layout) confirm(head []line) (layout, error) {
 	at := slices.IndexFunc(head, func(l line) bool { return l.number == y.after })
 	if at > 0 && y.width > 1 && y.fits(head[at-1]) {
-		return y, head[at-1].errorf("%.60q looks like a row, but stands above the header; move it down, or start a remark with #", head[at-1].text)
+		return y, head[at-1].errorf("%.60q looks like a row, but stands above the header; move it down, or start a remark with #",
+			head[at-1].text)
 	}
 	if at+1 == len(head) {
 		return y, nil

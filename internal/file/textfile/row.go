@@ -3,6 +3,8 @@ package textfile
 import (
 	"math"
 	"strings"
+
+	"hrtfrig/internal/file/quantity"
 )
 
 // row is a parsed line. Its slices are reused from line to line.
@@ -65,6 +67,9 @@ func filled(cells []string) int {
 func (p *place) parse(cell line) (number, error) {
 	if cell.text == "" {
 		return number{}, cell.errorf("the %s is missing; fill it in or remove the row", p.Name)
+	}
+	if seconds, ok := ParseClock(cell.text); ok && p.Quantity == quantity.Time {
+		return number{text: cell.text, value: seconds}, nil
 	}
 	n, name, ok := parseNumber(cell.text)
 	unit := p.unit

@@ -6,6 +6,8 @@ import (
 	"iter"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"hrtfrig/internal/file/quantity"
 )
 
@@ -20,8 +22,12 @@ const (
 // Column is one that the caller wants. Names match in any case and with any separators, and
 // the header may add a unit: "time" fits "Time", "time_ms" and "TIME [s]".
 type Column struct {
-	Name     string
-	Aliases  []string      // tried if no header has the Name
+	Name    string
+	Aliases []string // tried if no header has the Name
+	// Fallbacks are tried after those, one by one, so that a file may have several of them.
+	Fallbacks []string
+	// Steps are tried last. They name a column of the differences from the row before, which are summed from 0.
+	Steps    []string
 	Quantity quantity.Kind // values come in its base unit, which is assumed where the file names none
 	Optional bool
 }
@@ -159,11 +165,16 @@ func (y layout) read(text string, capacity int) (*Table, error) {
 		marks |= s.decimals
 	}
 	if y.header == "" && y.separator == ',' && y.width > len(y.places) && marks&point == 0 {
-		return nil, first.errorf("the commas in %.60q may part columns or mark decimals; add a header, or part the columns with semicolons", first.text)
+		return nil, first.errorf("the commas in %.60q may part columns or mark decimals; add a header, or part the columns with semicolons",
+			first.text)
 	}
 	for i, p := range y.places {
 		if err := series[i].settle(marks); err != nil {
 			return nil, err
+		}
+		if p.summed {
+			series[i].values[0] = 0
+			floats.CumSum(series[i].values, series[i].values)
 		}
 		table.columns[p.Name] = series[i].values
 	}

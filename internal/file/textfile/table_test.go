@@ -29,6 +29,7 @@ var (
 
 // Each holds the times 0 and 1.25 s and the azimuths 90° and −22.5°.
 var angleTables = map[string]string{
+	"minutes and seconds":  "time,az\n00:00.0,90\n00:01.25,-22.5\n",
 	"clean":                "time_s,azimuth_deg\n0,90\n1.25,-22.5\n",
 	"semicolons":           "time_s;azimuth_deg\r\n0;90\r\n1,25;-22,5",
 	"three decimals":       "time;az\n0,000;90,000\n1,250;-22,500\n",
@@ -123,7 +124,7 @@ var refusedTables = []struct {
 	{false, "time,az\n0,1e999\n", "line 2: the azimuth \"1e999\""},
 	{false, "time,az\n0,0x10\n", "line 2: the azimuth \"0x10\""},
 	{false, "time,az\n0,90\n#N/A,80\n", "line 3: the time \"#N/A\""},
-	{false, "time,az\n00:01.5,90\n", "line 2: the time \"00:01.5\""},
+	{false, "time,az\n00:61.5,90\n", "line 2: the time \"00:61.5\""},
 	{false, "time,az\n0,90 Hz\n", "is not an angle"},
 	{false, "time_ms,az\n1 s,90\n", "another unit"},
 	{false, "time_ms,az\ns,deg\n1,90\n", "line 2: the unit \"s\" differs"},

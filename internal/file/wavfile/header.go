@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	wav "github.com/tphakala/go-wav"
 )
@@ -58,7 +59,8 @@ func readHeader(file io.ReaderAt, size int64) (header, error) {
 		case id == "ds64" && h.rf64 && len(body) >= ds64Bytes:
 			riffBytes, dataBytes64 = int64(le.Uint64(body)), int64(le.Uint64(body[8:]))
 		case id == "fmt ":
-			if h.format, err = parseFormat(body); err != nil {
+			h.format, err = parseFormat(body)
+			if err != nil {
 				return h, err
 			}
 		case id == "fact" && len(body) >= 4:
@@ -72,23 +74,40 @@ func readHeader(file io.ReaderAt, size int64) (header, error) {
 			}
 			return h, h.countFrames(file, size, length, riffBytes+8)
 		}
-		if at, err = nextChunk(file, at+8+length, length); err != nil {
+		at, err = nextChunk(file, size, at+8+length, length)
+		if err != nil {
 			return h, err
 		}
 	}
 	return h, damaged(fmt.Sprintf("it has no audio in its first %d chunks", maxChunks))
 }
 
-// nextChunk steps over the pad byte after a chunk of odd length, unless the writer forgot it.
-func nextChunk(file io.ReaderAt, end, length int64) (int64, error) {
+// nextChunk steps over the pad byte after a chunk of odd length, unless the writer forgot it. The
+// pad may be any byte, so the place that reads better as the head of a chunk decides.
+func nextChunk(file io.ReaderAt, size, end, length int64) (int64, error) {
 	if length%2 == 0 {
 		return end, nil
 	}
-	next, err := peek(file, end, 4)
-	if isChunkName(next) && next[0] != ' ' {
+	next, err := peek(file, end, 9)
+	if len(next) >= 8 && likeChunk(next, size-end) > likeChunk(next[1:], size-end-1) {
 		return end, err
 	}
 	return end + 1, err
+}
+
+var usualChunks = []string{"data", "fmt ", "fact", "LIST", "JUNK", "bext", "iXML", "cue ", "id3 ", "PAD ", "PEAK"}
+
+// likeChunk grades bytes as the head of a chunk with so much of the file left: the higher the likelier.
+func likeChunk(head []byte, left int64) int {
+	switch {
+	case len(head) < 8 || !isChunkName(head[:4]) || head[0] == ' ':
+		return 0
+	case slices.Contains(usualChunks, string(head[:4])):
+		return 3
+	case 8+int64(le.Uint32(head[4:])) <= left:
+		return 2
+	}
+	return 1
 }
 
 // countFrames weighs the declared bytes of audio, 0 if unknown, against what the file holds.
@@ -101,7 +120,7 @@ func (h *header) countFrames(file io.ReaderAt, size, declared, riffEnd int64) er
 		h.truncated = !h.unfinished
 		return nil
 	}
-	end, err := nextChunk(file, h.dataAt+declared, declared)
+	end, err := nextChunk(file, size, h.dataAt+declared, declared)
 	if err != nil {
 		return err
 	}

@@ -1,8 +1,10 @@
 package wavfile
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 )
 
@@ -23,4 +25,30 @@ func FuzzHeader(f *testing.F) {
 			t.Errorf("%d bytes gave %d × %d samples at %g Hz", len(data), len(channels), len(channels[0]), rate)
 		}
 	})
+}
+
+func TestAnOddChunkMayBePaddedWithAnyByteOrNone(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "sound.wav")
+	want := [][]float32{slices.Repeat([]float32{0.5, -0.25}, 3000)}
+	if err := Write(path, want, 48000); err != nil {
+		t.Fatal(err)
+	}
+	whole, _ := os.ReadFile(path)
+	at := bytes.Index(whole, []byte("data"))
+	pads := []string{""}
+	for b := range 256 {
+		pads = append(pads, string([]byte{byte(b)}))
+	}
+	for _, pad := range pads {
+		odd := "minf\x03\x00\x00\x00abc" + pad
+		// Before a chunk of an unknown name, before the audio, and after it.
+		file := slices.Concat(whole[:at], []byte(odd+odd), whole[at:], []byte(odd))
+		le.PutUint32(file[4:], uint32(len(file)-8))
+		if err := os.WriteFile(path, file, 0o644); err != nil {
+			t.Fatal(err)
+		}
+		if got, _, err := ReadAll(path); err != nil || !slices.Equal(got[0], want[0]) {
+			t.Errorf("pad %q: %v", pad, err)
+		}
+	}
 }

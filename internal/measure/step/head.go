@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/internal/device/tracker"
 	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/file/logfile"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/guard"
 	"hrtfrig/internal/sessiondir"
@@ -39,7 +40,7 @@ func (t *Take) startHead(onPose PoseFunc) error {
 	if t.bench.Tracker == nil {
 		return nil
 	}
-	log, err := t.recorder.NewLog(sessiondir.PosesFile, tracker.LogColumns...)
+	log, err := t.recorder.NewLog(sessiondir.PosesFile, logfile.PoseColumns...)
 	t.head = head{log: &timedLog{log: log}, onPose: onPose, heard: t.Now()}
 	return err
 }

@@ -1,32 +1,30 @@
-package tracker
+package logfile
 
 import (
 	"fmt"
-	"math"
 
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/file/quantity"
 	"hrtfrig/internal/file/textfile"
 )
 
-// LogColumns are those of a session's pose log.
-var LogColumns = []string{"time_s", "yaw_deg", "pitch_deg", "roll_deg"}
+// PoseColumns are those of a session's pose log.
+var PoseColumns = []string{"time_s", "yaw_deg", "pitch_deg", "roll_deg"}
 
-// LogOptions describe a log that other software wrote. The zero value reads our own.
-type LogOptions struct {
+// PoseOptions describe a log that other software wrote. The zero value reads our own.
+type PoseOptions struct {
 	// Axes and Order say what the columns yaw, pitch, roll or qw, qx, qy, qz really hold; see pose.ParseMapping.
 	Axes, Order string
 }
 
-// longestLog keeps a log in other units or from another epoch from being taken for seconds.
-const longestLog = 24 * 3600
-
-// ReadLog reads a table of times with yaw, pitch and roll, or with a quaternion.
-func ReadLog(path string, o LogOptions) ([]pose.Reading, error) {
-	columns := []textfile.Column{{Name: "time", Aliases: []string{"t", "timestamp"}, Quantity: quantity.Time}}
+// ReadPoses reads a table of times with yaw, pitch and roll, or with a quaternion.
+func ReadPoses(path string, o PoseOptions) ([]pose.Reading, error) {
+	columns := []textfile.Column{timeColumn}
 	angles, parts := []string{"yaw", "pitch", "roll"}, []string{"qw", "qx", "qy", "qz"}
 	for _, name := range angles {
-		columns = append(columns, textfile.Column{Name: name, Quantity: quantity.Angle, Optional: true})
+		// opentrack logs four stages. The corrected one is centred, but neither delayed nor bent by a curve.
+		stages := []string{"corrected " + name, "raw " + name, "filtered " + name, "mapped " + name, "head " + name}
+		columns = append(columns, textfile.Column{Name: name, Fallbacks: stages, Quantity: quantity.Angle, Optional: true})
 	}
 	for _, name := range parts {
 		columns = append(columns, textfile.Column{Name: name, Aliases: []string{name[1:], "quat_" + name[1:]}, Optional: true})
@@ -49,15 +47,16 @@ func ReadLog(path string, o LogOptions) ([]pose.Reading, error) {
 	if len(numbers) != mapping.Numbers() {
 		return nil, fmt.Errorf("%s needs the columns yaw_deg, pitch_deg and roll_deg, or qw, qx, qy and qz if the axes name w", path)
 	}
-	times := table.Column("time")
+	times := timesOf(table)
 	readings, values := make([]pose.Reading, len(times)), make([]float64, len(numbers))
 	for row, time := range times {
 		for i, column := range numbers {
 			values[i] = column[row]
 		}
 		switch {
-		case math.Abs(time) > longestLog:
-			return nil, table.Errorf(row, "the time is %g s; count seconds from the recording's first sample", time)
+		case time-times[0] > day:
+			return nil, table.Errorf(row, "the time is %g s after the first row's; if those are milliseconds, name the column time_ms",
+				time-times[0])
 		case row > 0 && time < times[row-1]:
 			return nil, table.Errorf(row, "the time falls from %g s to %g s; sort the rows by time", times[row-1], time)
 		case !pose.Plausible(values):
