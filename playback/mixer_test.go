@@ -29,7 +29,8 @@ func steady(value float32, declared float64) formula {
 }
 
 func pairMixer() *playback.Mixer {
-	return &playback.Mixer{SampleRate: 8000, Routes: []playback.Route{{Channel: 3, Gain: 1}, {Channel: 0, Gain: 0.5}}, Loopback: 1, CeilingDB: -10}
+	routes := []playback.Route{{Channel: 3, Gain: 1}, {Channel: 0, Gain: 0.5}}
+	return &playback.Mixer{SampleRate: 8000, Routes: routes, Loopback: 1, CeilingDB: -10}
 }
 
 // mixDown renders buffers of the given size and joins them.
@@ -48,7 +49,8 @@ func TestMixerRoutesTrimsAndDelaysWhateverTheBufferSize(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size, delay := rapid.IntRange(1, 700).Draw(t, "size"), rapid.IntRange(0, 300).Draw(t, "delay")
 		const length = 500
-		source := formula{func(m int, k int64) float32 { return float32(int64(m+1)*(k+1)) / 8192 }, playback.Loudness{Peak: 0.2, RMS: 0.2, Sources: 2}}
+		ramp := func(m int, k int64) float32 { return float32(int64(m+1)*(k+1)) / 8192 }
+		source := formula{ramp, playback.Loudness{Peak: 0.2, RMS: 0.2, Sources: 2}}
 		mixer := pairMixer()
 		mixer.Alignment = playback.Alignment{Gains: []float64{0.25, 1}, Delays: []int{delay, 0}}
 		programme, err := mixer.Prepare(source, playback.Cue{Length: length})

@@ -93,7 +93,8 @@ func (p *Profile) checkAudio() []problem {
 			"a real %s table would turn while the sound is simulated; make both drivers real, or both simulated", p.Table.Driver)})
 	}
 	if math.Abs(p.Rate()-math.Round(p.Rate())) > 1e-6 {
-		problems = append(problems, problem{"audio.sample_rate", fmt.Sprintf("%g Hz is not a whole number; write a rate such as 48kHz", p.Rate())})
+		problems = append(problems, problem{"audio.sample_rate",
+			fmt.Sprintf("%g Hz is not a whole number; write a rate such as 48kHz", p.Rate())})
 	}
 	if a.LoopbackOutput != 0 && a.LoopbackInput == 0 {
 		problems = append(problems, problem{"audio.loopback_output", "the loopback has no input; add loopback_input, or remove this"})
@@ -128,7 +129,8 @@ func (p *Profile) checkChannels() []problem {
 func (p *Profile) checkPeriod() []problem {
 	count := len(p.Loudspeakers)
 	if period := count * p.Excitation.Taps; period > maxPeriod {
-		return []problem{{"excitation.taps", fmt.Sprintf("%d loudspeakers of %d taps make a period of %d samples, over the limit of %d; use at most %d taps",
+		return []problem{{"excitation.taps", fmt.Sprintf(
+			"%d loudspeakers of %d taps make a period of %d samples, over the limit of %d; use at most %d taps",
 			count, p.Excitation.Taps, period, maxPeriod, maxPeriod/count)}}
 	}
 	return nil
@@ -138,7 +140,8 @@ func (p *Profile) checkSpeed() []problem {
 	seconds, limit := p.Table.Revolution.Seconds(), float64(p.Limits.Speed)
 	if p.Table.Driver != "none" && seconds > 0 && limit > 0 && 360/seconds > limit*(1+1e-9) {
 		return []problem{{"table.revolution", fmt.Sprintf(
-			"a turn in %g s is too fast: it runs at %.4g deg/s, but limits.speed is %g deg/s; take at least %g s, or raise the limit if that is safe",
+			"a turn in %g s is too fast: it runs at %.4g deg/s, but limits.speed is %g deg/s; "+
+				"take at least %g s, or raise the limit if that is safe",
 			seconds, 360/seconds, limit, math.Ceil(3600/limit)/10)}}
 	}
 	return nil

@@ -36,7 +36,8 @@ func (p *Profile) checkSweeps() []problem {
 	for i, azimuth := range s.Azimuths {
 		for _, earlier := range s.Azimuths[:min(i, 1000)] {
 			if math.Abs(math.Remainder(float64(azimuth-earlier), 360)) < 0.01 {
-				return append(problems, problem{itemKey("sweeps.azimuths", i), fmt.Sprintf("%g° is in the list already, as %g°; remove one", azimuth, earlier)})
+				return append(problems, problem{itemKey("sweeps.azimuths", i),
+					fmt.Sprintf("%g° is in the list already, as %g°; remove one", azimuth, earlier)})
 			}
 		}
 	}

@@ -93,7 +93,9 @@ func (s *Session) checkRecords(ctx context.Context) (*Checkup, error) {
 	if err != nil {
 		return nil, err
 	}
-	checkup := &Checkup{Simulated: s.options.Simulate, Findings: verdict.Findings{}, Plan: s.prepared.programme.Plan, Exposure: s.prepared.exposure}
+	checkup := &Checkup{
+		Simulated: s.options.Simulate, Findings: verdict.Findings{}, Plan: s.prepared.programme.Plan, Exposure: s.prepared.exposure,
+	}
 	if c != nil {
 		checkup.Calibrated = c.Date
 	}
@@ -107,7 +109,8 @@ func (c *Checkup) checkDisk(folder string) {
 	free, err := sessiondir.FreeBytes(folder)
 	c.FreeBytes = free
 	if err == nil && free < c.Plan.Disk {
-		c.add(finding.DiskSpace.At(verdict.Failed, "The session needs %d MB, and the disk has %d MB free. Free some space, or choose another --out.",
+		c.add(finding.DiskSpace.At(verdict.Failed,
+			"The session needs %d MB, and the disk has %d MB free. Free some space, or choose another --out.",
 			c.Plan.Disk/1e6+1, free/1e6))
 	}
 	if folder == "" {

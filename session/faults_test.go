@@ -37,7 +37,8 @@ type faultyFile struct {
 }
 
 func (f faultyFile) Write(data []byte) (int, error) {
-	if time.Sleep(f.diskDelay); f.diskErr != nil {
+	time.Sleep(f.diskDelay)
+	if f.diskErr != nil {
 		n, _ := f.File.Write(data[:len(data)/3])
 		return n, f.diskErr
 	}

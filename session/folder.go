@@ -54,7 +54,8 @@ func (s *Session) openFolder(checkup *Checkup) (part int, err error) {
 	if text := s.profile.Text; len(text) > 0 {
 		err = atomicfile.Write(f.File(sessiondir.ProfileFile), text)
 	}
-	return 1, errors.Join(err, s.prepared.calibration.Save(f.File(sessiondir.CalibrationFile)), s.journal.file.open(f.File(sessiondir.LogFile)))
+	err = errors.Join(err, s.prepared.calibration.Save(f.File(sessiondir.CalibrationFile)))
+	return 1, errors.Join(err, s.journal.file.open(f.File(sessiondir.LogFile)))
 }
 
 // seal ends the recording, and notes what was really played.

@@ -27,7 +27,10 @@ func TestASessionGoesThroughItsStatesAndCanBeComputedAgainElsewhere(t *testing.T
 		t.Fatal(err)
 	}
 	expectSound(t, p, result, -35)
-	want := []State{step.Calibrate, step.Check, step.Confirm, step.Home, step.RunUp, step.Record, step.RunDown, step.Return, step.Identify, step.Export, step.Done}
+	want := []State{
+		step.Calibrate, step.Check, step.Confirm, step.Home, step.RunUp, step.Record, step.RunDown, step.Return,
+		step.Identify, step.Export, step.Done,
+	}
 	if angle := s.bench.SimulatedTable.TrueAngle(s.bench.Stream.Now()); !slices.Equal(states, want) || angle > 0.01 {
 		t.Errorf("it went through %v and ended at %g°", states, angle)
 	}
@@ -57,11 +60,14 @@ func TestRigsOfEveryKindReturnTheHead(t *testing.T) {
 	skipIfShort(t)
 	const turn = "revolution: 5s, pre_roll: 200ms"
 	for name, keys := range map[string]rigtest.Keys{
-		"clockwise, rippling, jittering": {"table": "{driver: simulated, direction: clockwise, simulated: {ripple: 5%, resolution: 0.1, jitter: 1ms}, revolution: 12s}"},
+		"clockwise, rippling, jittering": {
+			"table": "{driver: simulated, direction: clockwise, simulated: {ripple: 5%, resolution: 0.1, jitter: 1ms}, revolution: 12s}"},
 		"past the zenith, at 44.1 kHz": {
-			"audio": "{driver: simulated, sample_rate: 44.1kHz}", "loudspeakers": "[{output: 3, count: 4, elevation: 20, elevation_step: 45, azimuth: 30, distance: 1.2m}]"},
-		"one loudspeaker":           {"loudspeakers": "[{output: 1, elevation: 0, distance: 1.5m}]", "excitation": "{taps: 308}"},
-		"loopback, index, long lag": {"audio": "{driver: simulated, loopback_output: 5, loopback_input: 3, index_input: 4}", "simulation": "{latency: 180ms}"},
+			"audio":        "{driver: simulated, sample_rate: 44.1kHz}",
+			"loudspeakers": "[{output: 3, count: 4, elevation: 20, elevation_step: 45, azimuth: 30, distance: 1.2m}]"},
+		"one loudspeaker": {"loudspeakers": "[{output: 1, elevation: 0, distance: 1.5m}]", "excitation": "{taps: 308}"},
+		"loopback, index, long lag": {
+			"audio": "{driver: simulated, loopback_output: 5, loopback_input: 3, index_input: 4}", "simulation": "{latency: 180ms}"},
 		"free-running with an index": {
 			"audio": "{driver: simulated, index_input: 3}", "table": "{driver: simulated, index_angle: 20, " + turn + "}"},
 		"an LT360's ramped turn":  {"audio": "{device: x}", "table": "{driver: lt360, port: x, revolution: 20s}"},
@@ -71,7 +77,8 @@ func TestRigsOfEveryKindReturnTheHead(t *testing.T) {
 		"odd-perfect":             {"excitation": "{signal: odd-perfect}"},
 		"noise":                   {"excitation": "{signal: noise}", "table": "{driver: simulated, revolution: 12s}"},
 		"very different loudspeakers": {
-			"simulation":  "{seed: 4, loudspeakers: {gain: 5dB, resonance: 8dB, misplacement: 4cm, thd: 0.3%}, microphones: {resonance: 6dB}, faults: [{kind: reversed, loudspeaker: 2}]}",
+			"simulation": "{seed: 4, loudspeakers: {gain: 5dB, resonance: 8dB, misplacement: 4cm, thd: 0.3%}, " +
+				"microphones: {resonance: 6dB}, faults: [{kind: reversed, loudspeaker: 2}]}",
 			"calibration": "{sweep: 500ms, tolerances: {polarity: any, level: 12dB, distance: 10cm}}"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/guard"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
@@ -23,6 +24,7 @@ const (
 
 // mayReturn hears the first pass out: a table that has slipped would wind the cables on its way back.
 func (s *Session) mayReturn(ctx context.Context, firstPass *sessiondir.Folder) (bool, error) {
+	defer parallel.LeaveCore()() // the sound is playing
 	inspection, err := s.prepared.method.Inspect(ctx, firstPass)
 	if errors.Is(err, guard.ErrPanic) {
 		return false, err

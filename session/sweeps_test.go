@@ -26,7 +26,8 @@ func TestEverySchemeOfSweepsReturnsTheHeadThroughDistortion(t *testing.T) {
 	skipIfShort(t)
 	for _, settings := range []string{
 		"scheme: optimised, " + quickTurn, "scheme: mesm, " + quickTurn,
-		"scheme: sequential, motion: stepped, azimuths: [0, -30, 100], settle: 0.1s", "scheme: optimised, motion: stepped, step: 30, settle: 0.1s",
+		"scheme: sequential, motion: stepped, azimuths: [0, -30, 100], settle: 0.1s",
+		"scheme: optimised, motion: stepped, step: 30, settle: 0.1s",
 	} {
 		keys := swept(settings)
 		keys["simulation"], keys["calibration"] = "{loudspeakers: {thd: 3%}}", "{sweep: 1s}"
@@ -47,7 +48,8 @@ func TestEachFrequencyGetsItsOwnAzimuth(t *testing.T) {
 		}
 		scores = append(scores, scoredSet(t, p, set))
 	}
-	if t.Log(scores); scores[0].NMSE > scores[1].NMSE-10 {
+	t.Log(scores)
+	if scores[0].NMSE > scores[1].NMSE-10 {
 		t.Error("it gains less than 10 dB")
 	}
 }
@@ -82,7 +84,8 @@ func TestABadPositionIsRepeated(t *testing.T) {
 				looks := 0
 				o.onLook = func() {
 					if o.Progress().Angle == angle && o.SimulatedRig.OutputPeak() > 0 {
-						if looks++; looks == 12 {
+						looks++
+						if looks == 12 {
 							o.SimulatedRig.Inject(mishap)
 						}
 					}

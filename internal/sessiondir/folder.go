@@ -119,12 +119,15 @@ func Create(path string, m Manifest) (*Folder, error) {
 	if err := CheckFree(path); err != nil {
 		return nil, err
 	}
-	if err := os.MkdirAll(path, 0o755); err != nil {
-		return nil, fmt.Errorf("making the session folder: %w", err)
-	}
 	m.Format, m.State, m.Program = FormatVersion, Recording, version.String()
 	if m.Slots == nil {
 		m.Format = 1 // only scrambled takes have a way back, so older programs can read this one
+	}
+	if err := m.validate(); err != nil {
+		return nil, fmt.Errorf("no session can describe this take: %w", err)
+	}
+	if err := os.MkdirAll(path, 0o755); err != nil {
+		return nil, fmt.Errorf("making the session folder: %w", err)
 	}
 	f := &Folder{Path: path, Manifest: m}
 	// Of two processes that both found the folder free, only one can create the reserve.
@@ -165,7 +168,8 @@ func Open(path string) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.Manifest, err = parseManifest(data); err != nil {
+	f.Manifest, err = parseManifest(data)
+	if err != nil {
 		return nil, fmt.Errorf("cannot use %s: %w", f.File(ManifestFile), err)
 	}
 	return f, nil

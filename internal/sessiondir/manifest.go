@@ -144,7 +144,8 @@ func parseManifest(data []byte) (Manifest, error) {
 		Format int `json:"format"`
 	}
 	if err := json.Unmarshal(data, &head); err == nil && head.Format > FormatVersion {
-		return Manifest{}, fmt.Errorf("it has format %d, but this hrtfrig reads only up to %d; install a newer hrtfrig", head.Format, FormatVersion)
+		return Manifest{}, fmt.Errorf("it has format %d, but this hrtfrig reads only up to %d; install a newer hrtfrig",
+			head.Format, FormatVersion)
 	}
 	var m Manifest
 	err := json.Unmarshal(data, &m)

@@ -18,11 +18,11 @@ func (f *Folder) WritePoses(readings []pose.Reading) error {
 	return atomicfile.Write(f.File(PosesFile), text)
 }
 
-// Poses fits a course to the log, averaged over about so many seconds against the tracker's noise.
-func (f *Folder) Poses(smoothing float64) (*pose.Track, error) {
+// Poses reads the log.
+func (f *Folder) Poses() (*pose.Track, error) {
 	readings, err := logfile.ReadPoses(f.File(PosesFile), logfile.PoseOptions{})
 	if err != nil {
 		return nil, err
 	}
-	return pose.NewTrack(readings).Smoothed(smoothing), nil
+	return pose.NewTrack(readings), nil
 }

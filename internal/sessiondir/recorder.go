@@ -3,6 +3,8 @@ package sessiondir
 import (
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -55,7 +57,8 @@ func PartName(name string, part int) string {
 func (f *Folder) Record(part int) (*Recorder, error) {
 	r := &Recorder{folder: f, part: part}
 	var err error
-	if r.ears, err = r.newSound(EarsFile, 2); err == nil && len(f.Manifest.Spare) > 0 {
+	r.ears, err = r.newSound(EarsFile, 2)
+	if err == nil && len(f.Manifest.Spare) > 0 {
 		r.spare, err = r.newSound(SpareFile, len(f.Manifest.Spare))
 	}
 	if err != nil {
@@ -128,19 +131,26 @@ func (r *Recorder) Checkpoint(frame int64) (reached func() bool, release func())
 	}
 }
 
-// interleave takes two channels, of which one may be nil.
+// interleave takes two channels, of which one may be nil. What is no number becomes silence, which
+// the judge finds and a reader accepts.
 func (r *Recorder) interleave(a, b []float32) []float32 {
-	if a == nil {
-		return b
-	} else if b == nil {
-		return a
-	}
 	r.interleaved = r.interleaved[:0]
-	for k := range a {
-		r.interleaved = append(r.interleaved, a[k], b[k])
+	if a == nil || b == nil {
+		r.interleaved = append(append(r.interleaved, a...), b...)
+	} else {
+		for k := range a {
+			r.interleaved = append(r.interleaved, a[k], b[k])
+		}
+	}
+	for i, v := range r.interleaved {
+		if !finite(v) {
+			r.interleaved[i] = 0
+		}
 	}
 	return r.interleaved
 }
+
+func finite[T float32 | float64](v T) bool { return math.Abs(float64(v)) <= math.MaxFloat64 }
 
 func (r *Recorder) flushLogs() error {
 	for _, log := range r.logs {
@@ -193,8 +203,11 @@ type Log struct {
 	pending []byte
 }
 
-// Add queues a row. It may be called from any goroutine but the audio callback's.
+// Add queues a row, unless it holds what is no number. It may be called from any goroutine but the audio callback's.
 func (l *Log) Add(values ...float64) {
+	if slices.ContainsFunc(values, func(v float64) bool { return !finite(v) }) {
+		return
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.pending = appendRow(l.pending, values...)

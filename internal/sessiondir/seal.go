@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"hrtfrig/internal/file/textfile"
 	"hrtfrig/internal/file/wavfile"
 )
 
@@ -49,7 +50,7 @@ func (f *Folder) Seal(state State) error {
 	if err == nil {
 		f.Manifest.State = state
 	}
-	if err = errors.Join(err, f.Save()); err != nil {
+	if err := errors.Join(err, f.Save()); err != nil {
 		return fmt.Errorf("completing the session: %w; cure that and run 'hrtfrig recover %s'", err, f.Path)
 	}
 	return nil
@@ -88,7 +89,7 @@ const longestBareHeader = 128
 
 // dropUnfinishedRow cuts off what follows the last newline: half a number would read as a wrong one.
 func dropUnfinishedRow(path string) error {
-	data, err := os.ReadFile(path)
+	data, err := textfile.Read(path, textfile.MaxTableBytes)
 	if err != nil {
 		return err
 	}
@@ -108,7 +109,8 @@ func (f *Folder) Verify(ctx context.Context) error {
 		case err != nil:
 			return fmt.Errorf("the session is incomplete: %w; copy the whole folder", err)
 		case sum != f.Manifest.Files[name]:
-			return fmt.Errorf("%s has changed since it was recorded (its checksum differs); restore it from a copy, or if the change is meant, give the files to 'hrtfrig import'",
+			return fmt.Errorf("%s has changed since it was recorded (its checksum differs); restore it from a copy, "+
+				"or if the change is meant, give the files to 'hrtfrig import'",
 				f.File(name))
 		}
 	}

@@ -226,6 +226,7 @@ func (c *Course) findGaps(readings []turntable.Reading) {
 func (c *Course) judgeScatter() {
 	if c.Track.ResidualRMS > mostScatter {
 		c.Findings = append(c.Findings, finding.AnglesScattered.At(verdict.Doubtful,
-			"The logged angles scatter by %.1f° about a smooth curve. Check the link to the table, and the log's time stamps.", c.Track.ResidualRMS))
+			"The logged angles scatter by %.1f° about a smooth curve. Check the link to the table, and the log's time stamps.",
+			c.Track.ResidualRMS))
 	}
 }

@@ -17,7 +17,8 @@ func imported(t *testing.T, corners ...float64) *sessiondir.Folder {
 	readings := []turntable.Reading{{Degrees: corners[0]}}
 	for _, corner := range corners[1:] {
 		for last := readings[len(readings)-1]; math.Abs(corner-last.Degrees) > 0.5; last = readings[len(readings)-1] {
-			readings = append(readings, turntable.Reading{Seconds: last.Seconds + 0.05, Degrees: last.Degrees + math.Copysign(1, corner-last.Degrees)})
+			step := math.Copysign(1, corner-last.Degrees)
+			readings = append(readings, turntable.Reading{Seconds: last.Seconds + 0.05, Degrees: last.Degrees + step})
 		}
 	}
 	f := &sessiondir.Folder{Path: t.TempDir()}

@@ -21,10 +21,11 @@ const (
 // followHead adds the head's yaw to the table's angle. The mean posture during the turn counts as
 // facing ahead, so the tracker's zero does not matter.
 func (c *Course) followHead(f *sessiondir.Folder) error {
-	track, err := f.Poses(swaySmoothing)
+	track, err := f.Poses()
 	if err != nil {
 		return err
 	}
+	track = track.Smoothed(swaySmoothing)
 	first, end := int(float64(c.Usable.First)/c.rate*swayRate), int(float64(c.Usable.End)/c.rate*swayRate)+1
 	posture := func(i int) (pose.Rotation, bool) {
 		seconds := float64(i) / swayRate
@@ -75,10 +76,11 @@ func (c *Course) followHead(f *sessiondir.Folder) error {
 		c.sway = append(c.sway, yaw)
 	}
 	c.Findings = append(c.Findings, finding.HeadSway.At(verdict.Good, "The head swayed by up to %.1f° in yaw, which is corrected.", peak))
-	if slices.Sort(tilts); tilts[len(tilts)*98/100] > f.Manifest.Tracker.MaxTilt {
+	slices.Sort(tilts)
+	if tilt := tilts[len(tilts)*98/100]; tilt > f.Manifest.Tracker.MaxTilt {
 		c.Findings = append(c.Findings, finding.HeadTilted.At(verdict.Doubtful,
 			"The head leant by %.1f°, more than tracker.max_tilt, which cannot be corrected. Support the head, and measure again.",
-			tilts[len(tilts)*98/100]))
+			tilt))
 	}
 	return nil
 }

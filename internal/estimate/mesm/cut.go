@@ -30,7 +30,8 @@ func NewCutter(l Layout, taps int) *Cutter {
 	frames := l.Frames + taps + 3*int(margin*l.SampleRate)
 	// Sweeps that follow each other closely are deconvolved together, up to a few lengths at a time.
 	frames += min(l.Offsets[len(l.Offsets)-1], 3*l.Frames)
-	return &Cutter{l, taps, sweep.NewDeconvolver(l.Sweep(), l.Amplitude, frames), [2][]float32{make([]float32, frames), make([]float32, frames)}}
+	ears := [2][]float32{make([]float32, frames), make([]float32, frames)}
+	return &Cutter{l, taps, sweep.NewDeconvolver(l.Sweep(), l.Amplitude, frames), ears}
 }
 
 // Frames is how many a round needs from its first on.
@@ -95,7 +96,8 @@ func Tail(pair hrir.Pair) float64 {
 	for _, h := range pair {
 		for k := 1; k < len(h); k++ {
 			step := (h[k] - h[k-1]) * (h[k] - h[k-1])
-			if whole += step; 3*k >= 2*len(h) {
+			whole += step
+			if 3*k >= 2*len(h) {
 				late += step
 			}
 		}

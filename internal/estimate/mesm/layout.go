@@ -36,7 +36,8 @@ func (s Schedule) Layout(c Conditions, rate, amplitude float64) Layout {
 func (l Layout) Validate(loudspeakers int) error {
 	const longest = 1 << 28
 	if len(l.Offsets) != loudspeakers || !slices.IsSorted(l.Offsets) || l.Offsets[0] < 0 || l.Frames < 100 || l.Frames > longest ||
-		l.Offsets[loudspeakers-1] > longest || l.Cycle != 0 && l.Cycle < l.Frames || !(l.Amplitude > 0 && l.Start > 0 && l.Start < l.SampleRate/4) {
+		l.Offsets[loudspeakers-1] > longest || l.Cycle != 0 && l.Cycle < l.Frames ||
+		!(l.Amplitude > 0 && l.Start > 0 && l.Start < l.SampleRate/4) {
 		return errors.New("the schedule of its sweeps is damaged; restore the manifest from a copy")
 	}
 	return nil

@@ -49,7 +49,8 @@ func (s Schedule) Duration(c Conditions) float64 {
 // Revolution is the shortest turn within the two limits, and the one that sets it.
 func (s Schedule) Revolution(c Conditions) (seconds float64, limit string) {
 	if bySweep, byCycle := 360*s.Sweep/c.PerSweep, 360*s.Cycle/c.Between; bySweep < byCycle {
-		return byCycle, fmt.Sprintf("the table may turn %g° (sweeps.between) in the %.3g s between two sweeps of one loudspeaker", c.Between, s.Cycle)
+		return byCycle, fmt.Sprintf("the table may turn %g° (sweeps.between) in the %.3g s between two sweeps of one loudspeaker",
+			c.Between, s.Cycle)
 	}
 	return 360 * s.Sweep / c.PerSweep, fmt.Sprintf("the table may turn %g° (sweeps.per_sweep) during a sweep of %.3g s", c.PerSweep, s.Sweep)
 }
@@ -73,7 +74,8 @@ func Plan(scheme string, c Conditions) (Schedule, error) {
 		}
 	}
 	if clear > c.Longest {
-		return Schedule{}, fmt.Errorf("a loudspeaker's harmonics would run into its own response unless the sweep lasts %.2f s, and sweeps.longest is %g s; raise it, or lower the level", clear, c.Longest)
+		return Schedule{}, fmt.Errorf("a loudspeaker's harmonics would run into its own response unless the sweep lasts %.2f s, "+
+			"and sweeps.longest is %g s; raise it, or lower the level", clear, c.Longest)
 	}
 	c.Shortest = max(c.Shortest, clear)
 	switch scheme {
@@ -103,7 +105,8 @@ func (c Conditions) interleaved() (Schedule, error) {
 	s := Schedule{Group: min(c.Loudspeakers, max(1, int(math.Ceil((c.Shortest*octave-harmonic)/c.Decay+1-1e-9))))} // (3.18)
 	s.Sweep = max(c.Shortest, (c.Decay*float64(s.Group-1)+harmonic)/octave)                                        // (3.7)
 	if s.Sweep > c.Longest {
-		return s, fmt.Errorf("a group of %d sweeps fits ahead of its second harmonics only if each lasts %.2f s, and sweeps.longest is %g s; raise it, or choose the scheme optimised", s.Group, s.Sweep, c.Longest)
+		return s, fmt.Errorf("a group of %d sweeps fits ahead of its second harmonics only if each lasts %.2f s, "+
+			"and sweeps.longest is %g s; raise it, or choose the scheme optimised", s.Group, s.Sweep, c.Longest)
 	}
 	gap := c.Advance(s.Sweep, orders)
 	for m := range c.Loudspeakers {

@@ -9,7 +9,8 @@ import (
 )
 
 func TestMajdaksExample(t *testing.T) {
-	c := Conditions{Loudspeakers: 22, Start: 50, End: 20000, Shortest: 1.5, Longest: 3, Decay: 0.1, Harmonics: []float64{0.01, 0.01, 0.01, 0.01}}
+	c := Conditions{Loudspeakers: 22, Start: 50, End: 20000, Shortest: 1.5, Longest: 3, Decay: 0.1,
+		Harmonics: []float64{0.01, 0.01, 0.01, 0.01}}
 	s, err := Plan(MESM, c)
 	if err != nil || s.Group != 3 || math.Abs(s.Sweep-1.815) > 0.0005 || math.Abs(s.Duration(c)-7.4) > 0.05 {
 		t.Errorf("groups of %d, %.4f s each, %.2f s in all: %v", s.Group, s.Sweep, s.Duration(c), err)

@@ -28,7 +28,8 @@ func Load(f *sessiondir.Folder) ([]hrir.Pair, error) {
 	case c != nil:
 		references = c.ReferencesFor(f.Manifest.Taps)
 	case f.Has(sessiondir.ReferenceFile):
-		if references, err = imported(f); err != nil {
+		references, err = imported(f)
+		if err != nil {
 			return nil, err
 		}
 	default:

@@ -41,10 +41,11 @@ func openTracked(f *sessiondir.Folder, masked []identify.Span) (*storedTracked, 
 	if m.Tracker == nil || m.Frames == 0 || m.Origin != sessiondir.Imported && m.Steady.First == 0 {
 		return nil, errors.New("the take ended before the sound began, so there is nothing to identify; measure again")
 	}
-	track, err := f.Poses(poseSmoothing)
+	track, err := f.Poses()
 	if err != nil {
 		return nil, err
 	}
+	track = track.Smoothed(poseSmoothing)
 	s := &storedTracked{track: track, Take: freehead.Take{SampleRate: m.SampleRate, Latency: m.Latency, Taps: m.Taps, Usable: m.Steady}}
 	if s.Usable.End == 0 || s.Usable.End > m.Frames {
 		s.Usable.End = m.Frames
