@@ -81,3 +81,7 @@ func CheckManualTurn(p *rig.Profile, turn turntable.Turn, settle time.Duration) 
 	}
 	return nil
 }
+
+// InaudibleNMSE in dB is where noise alone reaches the ERB limit of 1 dB, for a method whose forecast
+// is only an NMSE. Simulated sweeps with the KU100 reach it at −24 dB stepped, and at −26 dB turning.
+const InaudibleNMSE = -26

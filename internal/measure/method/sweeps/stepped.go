@@ -63,7 +63,8 @@ func prepareStepped(p *rig.Profile, programme *method.Programme, details *sweepD
 	plan, speed, before := &programme.Plan, float64(p.Limits.Speed), 0.0
 	for _, s := range details.Stops {
 		if math.Abs(s.Azimuth) > float64(p.Limits.Travel) {
-			return fmt.Errorf("the azimuth %g° lies beyond limits.travel, %g°; leave it out, or raise the limit if the cables allow", s.Azimuth, p.Limits.Travel)
+			return fmt.Errorf("the azimuth %g° lies beyond limits.travel, %g°; leave it out, or raise the limit if the cables allow",
+				s.Azimuth, p.Limits.Travel)
 		}
 		plan.Resolution = max(plan.Resolution, math.Abs(s.Azimuth-before))
 		plan.Sound += math.Abs(s.Azimuth-before)/speed + speed/float64(p.Limits.Acceleration)/2 + p.Sweeps.Settle.Seconds() + round

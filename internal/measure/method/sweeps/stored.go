@@ -42,12 +42,13 @@ func openSweeps(ctx context.Context, f *sessiondir.Folder) (*storedSweeps, error
 		return nil, err
 	}
 	s, parts := &storedSweeps{sweepDetails: details}, map[int]*sessiondir.Sound{}
-	add := func(part int, frame int64) (err error) {
+	add := func(part int, frame int64) error {
 		if parts[part] == nil {
-			if parts[part], err = f.Ears(part); err != nil {
-				delete(parts, part)
+			ears, err := f.Ears(part)
+			if err != nil {
 				return err
 			}
+			parts[part] = ears
 		}
 		s.places = append(s.places, mesm.Place{Recording: parts[part], Frame: frame})
 		return nil
@@ -75,7 +76,8 @@ func (s *storedSweeps) findCycles(f *sessiondir.Folder, add func(part int, frame
 	if f.Manifest.Frames == 0 || f.Manifest.Steady.First == 0 {
 		return sessiondir.ErrNoTurn
 	}
-	if s.course, err = angles.Fit(f, 1); err != nil {
+	s.course, err = angles.Fit(f, 1)
+	if err != nil {
 		return err
 	}
 	s.findings = s.course.Findings
@@ -141,15 +143,17 @@ func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspec
 			return nil, err
 		}
 		defer ears.Close()
-		speed := 360 / m.Turn.Revolution
-		if in, err = loudness.Judge(ctx, ears, loudness.Options{SampleRate: m.SampleRate, Usable: s.course.Usable, Period: s.Layout.Cycle, Speed: speed}); err != nil {
+		levels := loudness.Options{SampleRate: m.SampleRate, Usable: s.course.Usable, Period: s.Layout.Cycle, Speed: 360 / m.Turn.Revolution}
+		in, err = loudness.Judge(ctx, ears, levels)
+		if err != nil {
 			return nil, err
 		}
 	}
 	in.Findings = append(in.Findings, s.findings...)
 	if i := s.slip(m.SampleRate); i >= 0 {
 		in.Findings = append(in.Findings, finding.Dropout.At(verdict.Failed,
-			"From %.0f s on the responses are out of step with their sweeps: the stream lost samples, or its two clocks drift. Close other programs, raise the audio buffer, and use one interface.",
+			"From %.0f s on the responses are out of step with their sweeps: the stream lost samples, or its two clocks drift. "+
+				"Close other programs, raise the audio buffer, and use one interface.",
 			float64(s.places[i].Frame)/m.SampleRate))
 		return in, nil
 	}
@@ -165,7 +169,8 @@ func (sweeps) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspec
 func (s *storedSweeps) slip(rate float64) int {
 	run := 0
 	for i, round := range s.rounds {
-		if run++; !outOfStep(round, rate) {
+		run++
+		if !outOfStep(round, rate) {
 			run = 0
 		}
 		if run == min(3, len(s.rounds)) {
@@ -210,7 +215,8 @@ func (m sweeps) Identify(ctx context.Context, f *sessiondir.Folder, o method.Opt
 		result.Report.Findings = verdict.Findings{}
 	}
 	if disturbed > 0 {
-		result.Report.Findings = append(result.Report.Findings, finding.Disturbance.At(verdict.Good, "%d disturbed sweeps were given less weight.", disturbed))
+		result.Report.Findings = append(result.Report.Findings, finding.Disturbance.At(verdict.Good,
+			"%d disturbed sweeps were given less weight.", disturbed))
 	}
 	return result, nil
 }
@@ -253,13 +259,15 @@ func (s *storedSweeps) asMeasured(m *sessiondir.Manifest) *identify.Result {
 		for _, i := range order {
 			set.Directions = append(set.Directions, hrir.Direction{Azimuth: azimuth(i), Elevation: placed.Elevation, Distance: placed.Distance})
 			set.Responses, set.Loudspeakers = append(set.Responses, s.rounds[i][l]), append(set.Loudspeakers, l)
+			// The tail is the last third of a response, and the noise fills all three.
 			set.Errors = append(set.Errors, dsp.PowerDB(min(1, 3*mesm.Tail(s.rounds[i][l]))))
 		}
 	}
 	result := &identify.Result{Set: set, Report: identify.Report{Method: "deconvolution", Findings: verdict.Findings{}}}
 	if noise := dsp.Median(set.Errors); noise > -22 {
 		result.Report.Findings = append(result.Report.Findings, finding.Inaccurate.At(verdict.Doubtful,
-			"The responses' tails hold %.0f dB of noise or echo, which may be audible. Lengthen the sweeps, play louder or quieten the room.", noise))
+			"The responses' tails hold %.0f dB of noise or echo, which may be audible. "+
+				"Lengthen the sweeps, play louder or quieten the room.", noise))
 	}
 	return result
 }

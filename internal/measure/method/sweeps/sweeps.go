@@ -3,10 +3,12 @@
 package sweeps
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"hrtfrig/calibration"
@@ -60,38 +62,61 @@ func loadSweeps(f *sessiondir.Folder) (*sweepDetails, error) {
 	return &d, nil
 }
 
-// What a room that has not been calibrated is taken to have, in seconds.
+// What a rig that has not been calibrated is taken to have, in seconds. They serve only to plan:
+// the time in which a treated room falls by 60 dB, and in which a loudspeaker's harmonic dies away.
 const (
 	assumedDecay    = 0.1
 	assumedHarmonic = 0.01
 )
 
+// The orders of distortion that a calibration measures.
+const lowestHarmonic, highestHarmonic = 2, 5
+
 func sweepConditions(p *rig.Profile, c *calibration.Calibration) mesm.Conditions {
 	s := p.Sweeps
 	conditions := mesm.Conditions{
-		Loudspeakers: len(p.Loudspeakers), Start: float64(s.Start), End: p.Rate() / 2, Shortest: s.Shortest.Seconds(), Longest: s.Longest.Seconds(),
-		Response: float64(p.Excitation.Taps) / p.Rate(), Safety: s.Safety.Seconds(), Harmonics: make([]float64, 4),
+		Loudspeakers: len(p.Loudspeakers), Start: float64(s.Start), End: p.Rate() / 2,
+		Shortest: s.Shortest.Seconds(), Longest: s.Longest.Seconds(),
+		Response: float64(p.Excitation.Taps) / p.Rate(), Safety: s.Safety.Seconds(),
 		Turning: s.Motion == "turning", PerSweep: float64(s.PerSweep), Between: float64(s.Between),
 	}
+	const orders = highestHarmonic - lowestHarmonic + 1
 	if s.Decay != nil {
 		conditions.Decay = s.Decay.Seconds()
 	}
 	if c == nil {
-		if conditions.Harmonics = []float64{assumedHarmonic, assumedHarmonic, assumedHarmonic, assumedHarmonic}; s.Decay == nil {
-			conditions.Decay = assumedDecay
-		}
+		conditions.Harmonics, conditions.Decay = slices.Repeat([]float64{assumedHarmonic}, orders), cmp.Or(conditions.Decay, assumedDecay)
 		return conditions
 	}
+	conditions.Harmonics = make([]float64, orders)
 	for _, l := range c.Loudspeakers {
 		// The decay counts from the arrival, and the head draws it out.
 		conditions.Decay = max(conditions.Decay, l.Decay+conditions.Response)
 		for _, h := range l.Harmonics {
-			if h.Heard && h.Order >= 2 && h.Order <= 5 {
-				conditions.Harmonics[h.Order-2] = max(conditions.Harmonics[h.Order-2], h.Length+conditions.Response/2)
+			if i := h.Order - lowestHarmonic; h.Heard && i >= 0 && i < orders {
+				conditions.Harmonics[i] = max(conditions.Harmonics[i], h.Length+conditions.Response/2)
 			}
 		}
 	}
 	return conditions
+}
+
+// expectedNMSE is that which the noise leaves, in dB. The peak SNR is defined for a sweep of snrSweep
+// samples; a shorter one has more noise in each tap, and all taps of a response count against an
+// energy of about twice its squared peak.
+func expectedNMSE(peakSNR float64, taps, sweep int, turning bool) float64 {
+	// The two allowances were measured in the simulator, with the KU100, 256 taps and sweeps of 0.3 s,
+	// at 50 and 62 dB peak SNR.
+	const (
+		snrSweep  = 65536
+		finishing = 4 // dB that dividing by the reference adds: 3.0 and 3.3, rounded up
+		shrinkage = 4 // dB that the fit over azimuth takes off: 7.5 and 4.0
+	)
+	nmse := dsp.PowerDB(float64(taps)/2*snrSweep/float64(sweep)) - peakSNR + finishing
+	if turning {
+		nmse -= shrinkage
+	}
+	return min(0, nmse)
 }
 
 func (sweeps) Prepare(p *rig.Profile, c *calibration.Calibration) (*method.Programme, error) {
@@ -100,24 +125,22 @@ func (sweeps) Prepare(p *rig.Profile, c *calibration.Calibration) (*method.Progr
 	if err != nil {
 		return nil, fmt.Errorf("no schedule of sweeps fits: %w", err)
 	}
-	details := &sweepDetails{Scheme: p.Sweeps.Scheme, Layout: schedule.Layout(conditions, p.Rate(), dsp.Amplitude(float64(p.Excitation.Level)))}
-	programme := &method.Programme{Source: details.Layout.Source(), Check: precheck.Options{Amplitude: details.Layout.Amplitude}}
+	layout := schedule.Layout(conditions, p.Rate(), dsp.Amplitude(float64(p.Excitation.Level)))
+	details := &sweepDetails{Scheme: p.Sweeps.Scheme, Layout: layout}
+	programme := &method.Programme{Source: layout.Source(), Check: precheck.Options{Amplitude: layout.Amplitude}}
 	plan := &programme.Plan
-	*plan = method.Plan{Method: Name, Variant: p.Sweeps.Scheme + ", " + p.Sweeps.Motion, PeakSNR: method.PeakSNR(p, c), Notes: []string{describeSchedule(schedule, conditions)}}
-	// One sweep's noise fills the slot, whose energy is about twice its squared peak.
-	plan.NMSE = dsp.PowerDB(float64(p.Excitation.Taps)/2*65536/float64(details.Layout.Frames)) - plan.PeakSNR + 4
+	plan.Method, plan.Variant = Name, p.Sweeps.Scheme+", "+p.Sweeps.Motion
+	plan.PeakSNR, plan.Notes = method.PeakSNR(p, c), []string{describeSchedule(schedule, conditions)}
+	plan.NMSE = expectedNMSE(plan.PeakSNR, p.Excitation.Taps, layout.Frames, conditions.Turning)
 	if c == nil {
 		plan.Notes = append(plan.Notes, "Without a calibration, the room's decay and the harmonics are assumed.")
 	}
 	if conditions.Turning {
-		plan.NMSE -= 5 // by shrinkage
 		err = prepareTurning(p, programme, details, schedule, conditions)
 	} else {
 		err = prepareStepped(p, programme, details, schedule.Duration(conditions))
 	}
-	const inaudibleNMSE = -26
-	plan.NMSE = min(0, plan.NMSE)
-	plan.Inaudible, plan.Disk = plan.NMSE <= inaudibleNMSE, method.DiskBytes(p, plan.Sound, plan.Directions)
+	plan.Inaudible, plan.Disk = plan.NMSE <= method.InaudibleNMSE, method.DiskBytes(p, plan.Sound, plan.Directions)
 	return programme, err
 }
 
@@ -143,16 +166,20 @@ func sweepTurn(p *rig.Profile, schedule mesm.Schedule, conditions mesm.Condition
 		r.Revolution = method.Seconds(max(shortest, 360/float64(p.Limits.Speed)))
 	}
 	if r.Revolution.Seconds() < shortest*(1-1e-3) {
-		return r, 0, fmt.Errorf("a turn of %g s is too fast for these sweeps: %s, so it takes %.0f s or more", r.Revolution.Seconds(), limit, math.Ceil(shortest))
+		return r, 0, fmt.Errorf("a turn of %g s is too fast for these sweeps: %s, so it takes %.0f s or more",
+			r.Revolution.Seconds(), limit, math.Ceil(shortest))
 	}
 	if r.Revolution > 2*time.Hour {
-		return r, 0, fmt.Errorf("the turn would take %.0f min, more than the 120 allowed: %s; overlap the sweeps more, or step the table", r.Revolution.Minutes(), limit)
+		return r, 0, fmt.Errorf("the turn would take %.0f min, more than the 120 allowed: %s; overlap the sweeps more, or step the table",
+			r.Revolution.Minutes(), limit)
 	}
 	r.PreRoll = max(r.PreRoll, method.Seconds(schedule.Cycle+schedule.Sweep))
 	return r, shortest, nil
 }
 
-func prepareTurning(p *rig.Profile, programme *method.Programme, details *sweepDetails, schedule mesm.Schedule, conditions mesm.Conditions) error {
+func prepareTurning(
+	p *rig.Profile, programme *method.Programme, details *sweepDetails, schedule mesm.Schedule, conditions mesm.Conditions,
+) error {
 	request, shortest, err := sweepTurn(p, schedule, conditions)
 	if err != nil {
 		return err

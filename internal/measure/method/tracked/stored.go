@@ -50,17 +50,21 @@ func openTracked(f *sessiondir.Folder, masked []identify.Span) (*storedTracked, 
 	if s.Usable.End == 0 || s.Usable.End > m.Frames {
 		s.Usable.End = m.Frames
 	}
-	if s.Excitation, err = f.Excitation(); err != nil {
+	s.Excitation, err = f.Excitation()
+	if err != nil {
 		return nil, err
 	}
-	if s.ears, err = f.Ears(1); err != nil {
+	s.ears, err = f.Ears(1)
+	if err != nil {
 		return nil, err
 	}
 	loudspeaker, lag := sphere.At(m.Loudspeakers[0].AzimuthOffset, m.Loudspeakers[0].Elevation), m.Tracker.FoundLag
 	s.Recording, s.Direction = s.ears, func(frame float64) (r3.Vec, bool) {
 		r, known := track.At(frame/m.SampleRate + lag)
 		reach := int64(m.Taps)
-		spoilt := slices.ContainsFunc(masked, func(span identify.Span) bool { return int64(frame) > span.First-reach && int64(frame) < span.End+reach })
+		spoilt := slices.ContainsFunc(masked, func(span identify.Span) bool {
+			return int64(frame) > span.First-reach && int64(frame) < span.End+reach
+		})
 		return r.Sees(loudspeaker), known && !spoilt
 	}
 	return s, nil
@@ -88,17 +92,23 @@ func (headTracked) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.I
 	add := func(level verdict.Level, code finding.Code, format string, args ...any) {
 		in.Findings = append(in.Findings, code.At(level, format, args...))
 	}
-	if m.Tracker.FoundLag = timing.Lag; timing.Found {
-		add(verdict.Good, finding.TrackerLag, "By the recording, the tracker's poses come %.0f ms late, which is allowed for.", 1000*(m.Tracker.Lag+timing.Lag))
+	m.Tracker.FoundLag = timing.Lag
+	if timing.Found {
+		add(verdict.Good, finding.TrackerLag, "By the recording, the tracker's poses come %.0f ms late, which is allowed for.",
+			1000*(m.Tracker.Lag+timing.Lag))
 	}
 	switch {
 	case timing.Sided < -0.5:
-		add(verdict.Failed, finding.EarsSwapped, "Sound from the left reaches the right ear first. Either the ears are swapped, or the tracker's yaw runs the other way; 'hrtfrig tracker' finds its axes.")
+		add(verdict.Failed, finding.EarsSwapped, "Sound from the left reaches the right ear first. "+
+			"Either the ears are swapped, or the tracker's yaw runs the other way; 'hrtfrig tracker' finds its axes.")
 	case timing.Sided < 0.9:
-		add(verdict.Failed, finding.AngleMismatch, "The ITD does not follow the tracker's poses. Check the tracker's axes with 'hrtfrig tracker', its time stamps, and that it sat firmly.")
+		add(verdict.Failed, finding.AngleMismatch, "The ITD does not follow the tracker's poses. "+
+			"Check the tracker's axes with 'hrtfrig tracker', its time stamps, and that it sat firmly.")
 	}
 	if timing.Slip != nil {
-		add(verdict.Doubtful, finding.Dropout, "At %.1f s the responses jump in time, as when the stream loses samples, so the rest of the take is left out. Close other programs, or raise the audio buffer.", float64(*timing.Slip)/m.SampleRate)
+		add(verdict.Doubtful, finding.Dropout, "At %.1f s the responses jump in time, as when the stream loses samples, "+
+			"so the rest of the take is left out. Close other programs, or raise the audio buffer.",
+			float64(*timing.Slip)/m.SampleRate)
 		in.Masked = append(in.Masked, identify.Span{First: *timing.Slip, End: m.Frames})
 	}
 	silence := 0.0
@@ -106,7 +116,8 @@ func (headTracked) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.I
 		silence += gap.To - gap.From
 	}
 	if silence > 0 {
-		add(verdict.Good, finding.TrackerSilent, "The tracker was silent for %.1f s in all, first at %.1f s. That time is left out.", silence, s.track.Gaps[0].From)
+		add(verdict.Good, finding.TrackerSilent, "The tracker was silent for %.1f s in all, first at %.1f s. That time is left out.",
+			silence, s.track.Gaps[0].From)
 	}
 	return in, nil
 }
@@ -158,6 +169,7 @@ func coverageFinding(set *hrir.Set, wanted int) verdict.Finding {
 	for _, d := range set.Directions {
 		lowest, highest = min(lowest, d.Elevation), max(highest, d.Elevation)
 	}
-	return finding.Coverage.At(verdict.Good, "The head covered %d of the grid's %d directions (%.0f %%), at elevations from %.0f° to %.0f°. The rest are left out.",
+	return finding.Coverage.At(verdict.Good, "The head covered %d of the grid's %d directions (%.0f %%), at elevations from %.0f° to %.0f°. "+
+		"The rest are left out.",
 		len(set.Directions), wanted, 100*float64(len(set.Directions))/float64(wanted), lowest, highest)
 }

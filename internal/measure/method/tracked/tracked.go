@@ -37,13 +37,16 @@ func (headTracked) Name() string { return Name }
 // headSpeed in deg/s is that of a brisk turn of the head.
 const headSpeed = 120
 
+// LongestSlot in seconds lets such a head turn by 5°.
+const LongestSlot = 0.04
+
 func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*method.Programme, error) {
 	e, t := p.Excitation, p.Tracker
 	period, err := playback.NewExcitation(e.Signal, 1, e.Taps, p.Rate(), e.Seed)
 	if err != nil {
 		return nil, err
 	}
-	if longest := int(0.04 * p.Rate()); e.Taps > longest {
+	if longest := int(LongestSlot * p.Rate()); e.Taps > longest {
 		return nil, fmt.Errorf("a head moves too far during %d taps; set excitation.taps to %d or fewer", e.Taps, longest)
 	}
 	amplitude := dsp.Amplitude(float64(e.Level))
@@ -56,7 +59,7 @@ func (headTracked) Prepare(p *rig.Profile, c *calibration.Calibration) (*method.
 	}
 	// From simulated takes: the tracker and the gaps between passes leave −30 dB, whatever the noise.
 	plan.NMSE = min(0, dsp.PowerDB(dsp.Power(-30)+dsp.Power(27-0.8*plan.PeakSNR)))
-	plan.Inaudible, plan.Disk = plan.NMSE < -26, method.DiskBytes(p, plan.Sound, plan.Directions)
+	plan.Inaudible, plan.Disk = plan.NMSE < method.InaudibleNMSE, method.DiskBytes(p, plan.Sound, plan.Directions)
 	return &method.Programme{
 		Plan: plan, Source: source, Check: precheck.Options{Period: period, Amplitude: amplitude},
 		Record: func(ctx context.Context, take *step.Take, b step.Bearings) error {
