@@ -127,7 +127,8 @@ func (in *importing) readExcitation() error {
 		return err
 	}
 	if len(channels) != 1 {
-		return fmt.Errorf("%s has %d channels; the excitation is mono: one period of what the first loudspeaker plays", o.Excitation, len(channels))
+		return fmt.Errorf("%s has %d channels; the excitation is mono: one period of what the first loudspeaker plays", o.Excitation,
+			len(channels))
 	}
 	in.excitation = channels[0]
 	count, length := len(o.Elevations), len(in.excitation)

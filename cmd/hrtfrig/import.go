@@ -83,7 +83,8 @@ left, nose up and right ear down. Say what the columns named yaw, pitch and roll
 	f.StringVar(&options.Reference, "reference", "", "WAV file of each loudspeaker's response at the centre of the head, without the latency")
 	f.IntSliceVar(&ears, "ears", nil, "the recording's channels, from 1, of the left and the right ear, if it has more than two")
 	f.Float64Var(&options.Distance, "distance", session.DefaultDistance, "the loudspeakers' distance in metres")
-	f.BoolVar(&options.LongPeriod, "long-period", false, "accept an excitation longer than M·N: ternary, odd-perfect with both signs, or noise")
+	f.BoolVar(&options.LongPeriod, "long-period", false,
+		"accept an excitation longer than M·N: ternary, odd-perfect with both signs, or noise")
 	f.StringVar(&options.Subject, "subject", "", "a code for the person")
 	f.StringVar(&options.Note, "note", "", "a remark to store with the session")
 	f.StringVar(&options.Folder, "out", "", "the new session folder")

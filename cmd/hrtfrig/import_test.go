@@ -56,7 +56,8 @@ func (f foreignTurn) write(t testing.TB) (flags []string, truth string) {
 		for k, v := range dsp.Convolve(x, filter) {
 			played[(k+m*taps)%len(x)] += v
 		}
-		for ear, y := range (sim.Turn{Head: head, Elevations: []float64{elevation}, Excitation: played, Taps: taps, Frames: frames, Azimuth: azimuth, PeakSNR: 100, Seed: m}).Render() {
+		for ear, y := range (sim.Turn{Head: head, Elevations: []float64{elevation}, Excitation: played, Taps: taps, Frames: frames,
+			Azimuth: azimuth, PeakSNR: 100, Seed: m}).Render() {
 			for k, v := range y {
 				ears[ear][f.latency+k] += v
 			}
@@ -71,8 +72,10 @@ func (f foreignTurn) write(t testing.TB) (flags []string, truth string) {
 	}
 	in := func(name string) string { return filepath.Join(t.TempDir(), name) }
 	recording, excitation, reference, truth := in("ears.wav"), in("period.wav"), in("reference.wav"), in("truth.sofa")
-	err := errors.Join(wavfile.Write(recording, ears, f.rate), wavfile.Write(excitation, [][]float32{dsp.Converted[float32](x)}, f.rate), sofa.Write(truth, head.Set(directions)))
-	flags = []string{"--recording", recording, "--excitation", excitation, "--angles", write(t, "angles.csv", log), "--elevations=-20,10,50", "--taps=256", fmt.Sprint("--latency=", f.latency)}
+	err := errors.Join(wavfile.Write(recording, ears, f.rate), wavfile.Write(excitation, [][]float32{dsp.Converted[float32](x)}, f.rate),
+		sofa.Write(truth, head.Set(directions)))
+	flags = []string{"--recording", recording, "--excitation", excitation, "--angles", write(t, "angles.csv", log), "--elevations=-20,10,50",
+		"--taps=256", fmt.Sprint("--latency=", f.latency)}
 	if f.loudspeakers != nil {
 		err, flags = errors.Join(err, wavfile.Write(reference, f.loudspeakers, f.rate)), append(flags, "--reference", reference)
 	}

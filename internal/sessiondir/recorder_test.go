@@ -55,7 +55,8 @@ func recordValues(f *Folder, values []float64) error {
 		samples[i] = float32(v)
 		log.Add(float64(i+1), v)
 	}
-	return errors.Join(recorder.Write(capture.Inputs{Ears: [2][]float32{samples, samples}, Index: samples}), recorder.Close(), f.Seal(Recorded))
+	return errors.Join(recorder.Write(capture.Inputs{Ears: [2][]float32{samples, samples}, Index: samples}), recorder.Close(),
+		f.Seal(Recorded))
 }
 
 func expectReadable(t *rapid.T, written *Folder, values []float64) {
