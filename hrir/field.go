@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -26,7 +25,7 @@ type Field struct {
 
 // NewField keeps a valid set, which must not change afterwards.
 func NewField(set *Set) *Field {
-	f := &Field{set: set, points: pointsOf(set.Directions)}
+	f := &Field{set: set, points: sphere.Points(set.Directions)}
 	f.grid = sphere.NewGrid(f.points)
 	f.aligned = sync.OnceValue(f.align)
 	return f
@@ -56,8 +55,10 @@ type alignedField struct {
 func (f *Field) align() *alignedField {
 	a := &alignedField{Interpolator: sphere.NewInterpolator(f.grid), spectra: make([][2][]complex128, len(f.points))}
 	a.ears = [2]r3.Vec{f.earPosition(Left), f.earPosition(Right)}
-	a.late = ringDelays(f.set, f.points, a.ears)
-	a.n = dsp.FastLength(f.set.Taps() + 32 + int(slices.Max(a.late)-slices.Min(a.late)) + int(2*max(r3.Norm(a.ears[Left]), r3.Norm(a.ears[Right]))))
+	a.late = f.ringDelays(a.ears)
+	const ringing = 32 // samples round a response that is delayed by a fraction
+	shifts := slices.Max(a.late) - slices.Min(a.late) + 2*max(r3.Norm(a.ears[Left]), r3.Norm(a.ears[Right]))
+	a.n = dsp.FastLength(f.set.Taps() + ringing + int(shifts))
 	inBlocks(len(f.points), func(first, end int) {
 		t := newTransform(a.n)
 		for i := first; i < end; i++ {
@@ -98,12 +99,13 @@ func (f *Field) earPosition(ear int) r3.Vec {
 func (f *Field) At(directions []Direction) *Set {
 	out := NewSet(f.set.SampleRate, slices.Clone(directions), f.set.Taps())
 	maps.Copy(out.Attributes, f.set.Attributes)
-	points := pointsOf(directions)
+	points := sphere.Points(directions)
 	nearest := make([]int, len(points))
 	var between []int
 	for i, p := range points {
 		var angle float64
-		if nearest[i], angle = f.grid.Nearest(p); angle > sameDirection {
+		nearest[i], angle = f.grid.Nearest(p)
+		if angle > sameDirection {
 			between = append(between, i)
 		}
 		for ear, h := range f.set.Responses[nearest[i]] {
@@ -127,7 +129,7 @@ func (f *Field) At(directions []Direction) *Set {
 				clear(sum)
 				delay, late := 0.0, 0.0
 				for j, index := range indices {
-					cmplxs.AddScaled(sum, complex(weights[j], 0), a.spectra[index][ear])
+					addScaled(sum, weights[j], a.spectra[index][ear])
 					late += weights[j] * a.late[index]
 					delay += weights[j] * f.set.delay(index, ear)
 				}

@@ -3,11 +3,9 @@ package hrir
 import (
 	"math"
 	"math/cmplx"
-	"runtime"
-
-	"golang.org/x/sync/errgroup"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // blockSize directions are worth a goroutine and its workspace.
@@ -15,15 +13,13 @@ const blockSize = 128
 
 // inBlocks has work do the indices below n, in runs, on all cores.
 func inBlocks(n int, work func(first, end int)) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for first := 0; first < n; first += blockSize {
-		group.Go(func() error {
-			work(first, min(first+blockSize, n))
-			return nil
-		})
+	if 0 < n && n <= blockSize {
+		work(0, n)
+		return
 	}
-	_ = group.Wait() // work cannot fail
+	parallel.Each((n+blockSize-1)/blockSize, func() func(int) {
+		return func(block int) { work(block*blockSize, min((block+1)*blockSize, n)) }
+	})
 }
 
 // sumOfBlocks adds up the vectors that work fills, in an order that does not depend on the cores.
@@ -81,4 +77,12 @@ func binEnergy(bins []complex128) float64 {
 		sum += dsp.BinPower(v)
 	}
 	return sum / float64(last)
+}
+
+// addScaled adds a real multiple of some bins to sum.
+func addScaled(sum []complex128, factor float64, bins []complex128) {
+	sum = sum[:len(bins)]
+	for k, v := range bins {
+		sum[k] += complex(factor*real(v), factor*imag(v))
+	}
 }

@@ -3,7 +3,7 @@ package sphere
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -32,6 +32,7 @@ type Interpolator struct {
 	grid *Grid
 	// kernel is Σ power(n)·(2n+1)·Pₙ(cos γ), scaled to 1 at γ = 0, by chord from one step below 0.
 	kernel []float64
+	rings  []Ring // nil unless they are dense
 }
 
 // NewInterpolator prepares for a grid.
@@ -44,7 +45,7 @@ func NewInterpolator(g *Grid) *Interpolator {
 		powers[n] = float64(2*n+1) * math.Pow(1+math.Pow(float64(n)/(kneeShare*order), 2), -slope/2.0)
 		total += powers[n]
 	}
-	in := &Interpolator{grid: g, kernel: make([]float64, tableSize+4)}
+	in := &Interpolator{grid: g, kernel: make([]float64, tableSize+4), rings: denseRings(g.points)}
 	for i := range in.kernel {
 		c := 2 * float64(i-1) / tableSize
 		x := max(1-c*c/2, -1)
@@ -66,29 +67,39 @@ func (in *Interpolator) covariance(chord float64) float64 {
 
 // Weights are those of the listed points for p. They add up to 1.
 func (in *Interpolator) Weights(p r3.Vec) (indices []int, weights []float64) {
-	points := in.grid.points
-	stencil := in.stencil(p)
-	n := len(stencil)
-	system, sides := mat.NewSymDense(n, nil), mat.NewDense(n, 2, nil)
-	for i, a := range stencil {
-		system.SetSym(i, i, 1+ridge)
-		for j, b := range stencil[:i] {
-			system.SetSym(j, i, in.covariance(math.Sqrt(r3.Norm2(r3.Sub(points[a.index], points[b.index])))))
-		}
-		sides.SetRow(i, []float64{in.covariance(a.chord), 1})
-		indices = append(indices, a.index)
+	if in.rings != nil {
+		return in.ringWeights(p)
 	}
-	var factor mat.Cholesky
-	var solved mat.Dense
-	if !factor.Factorize(system) || factor.SolveTo(&solved, sides) != nil {
-		return indices[:1], []float64{1} // the ridge rules this out
+	var points []r3.Vec
+	for _, near := range in.stencil(p) {
+		indices, points = append(indices, near.index), append(points, in.grid.points[near.index])
+	}
+	return indices, in.solve(points, p)
+}
+
+// solve gives the weights for p of some points, the nearest first.
+func (in *Interpolator) solve(points []r3.Vec, p r3.Vec) []float64 {
+	n := len(points)
+	between := func(a, b r3.Vec) float64 { return in.covariance(math.Sqrt(r3.Norm2(r3.Sub(a, b)))) }
+	// The points' covariance is factorised into L·Lᵀ row by row, and both right-hand sides go along.
+	// A general solver would spend most of its time on estimating the condition.
+	lower, weights, ones := make([]float64, n*n), make([]float64, n), make([]float64, n)
+	for i, a := range points {
+		row := lower[i*n:][:i+1]
+		for j, b := range points[:i] {
+			row[j] = (between(a, b) - floats.Dot(row[:j], lower[j*n:][:j])) / lower[j*n+j]
+		}
+		row[i] = math.Sqrt(max(1+ridge-floats.Dot(row[:i], row[:i]), ridge))
+		weights[i] = (between(a, p) - floats.Dot(row[:i], weights[:i])) / row[i]
+		ones[i] = (1 - floats.Dot(row[:i], ones[:i])) / row[i]
 	}
 	// Order 0 is left free, so that a constant is reproduced exactly.
-	constant := (1 - mat.Sum(solved.ColView(0))) / mat.Sum(solved.ColView(1))
-	for i := range n {
-		weights = append(weights, solved.At(i, 0)+constant*solved.At(i, 1))
+	floats.AddScaled(weights, (1-floats.Dot(ones, weights))/floats.Dot(ones, ones), ones)
+	for i := n - 1; i >= 0; i-- {
+		weights[i] /= lower[i*n+i]
+		floats.AddScaled(weights[:i], -weights[i], lower[i*n:][:i])
 	}
-	return indices, weights
+	return weights
 }
 
 // stencil picks points round p, ever more thinly with distance, so that the many close points of

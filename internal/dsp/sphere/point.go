@@ -36,3 +36,19 @@ func Spiral(n int) []r3.Vec {
 	}
 	return points
 }
+
+// direction is hrir.Direction, whose package imports this one.
+type direction = struct {
+	Azimuth   float64 `json:"azimuth_deg"`
+	Elevation float64 `json:"elevation_deg"`
+	Distance  float64 `json:"distance_m"`
+}
+
+// Points are those of some directions.
+func Points[D ~direction](directions []D) []r3.Vec {
+	points := make([]r3.Vec, len(directions))
+	for i, d := range directions {
+		points[i] = At(direction(d).Azimuth, direction(d).Elevation)
+	}
+	return points
+}
