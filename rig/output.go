@@ -12,8 +12,8 @@ type Output struct {
 	Divide       bool          `key:"divide" default:"true" doc:"Divide out each loudspeaker's and microphone's reference."`
 	MaxBoost     Decibels      `key:"max_boost" default:"20dB" min:"0dB" max:"60dB" doc:"Most by which a division lifts a frequency that the reference lacks."`
 	Delay        time.Duration `key:"delay" default:"1ms" min:"0s" max:"20ms" doc:"When the sound passes the centre of the head in every divided response; at most a quarter of its length."`
-	Window       time.Duration `key:"window" default:"5ms" min:"0s" max:"2s" doc:"Time kept after the onset, or less if the reference shows an echo; 0s keeps everything."`
-	LowFrequency *Hertz        `key:"low_frequency" min:"0Hz" max:"1kHz" doc:"Below this the response is continued flat; 0Hz for nowhere. If left out, where the reference has fallen by 6 dB."`
+	Window       time.Duration `key:"window" default:"12ms" min:"0s" max:"2s" doc:"Longest time kept after the direct sound. The window closes sooner where the references show an echo; 0s keeps everything."`
+	LowFrequency *Hertz        `key:"low_frequency" min:"0Hz" max:"1kHz" doc:"Below this the response is continued flat; 0Hz for nowhere. If left out, as low as the noise and the loudspeakers allow."`
 	ZeroAzimuth  bool          `key:"zero_azimuth" default:"false" doc:"Turn the result so that the ITD vanishes at azimuth 0."`
 	DiffuseField bool          `key:"diffuse_field" default:"false" doc:"Divide out the mean magnitude over all directions and both ears."`
 	MinimumPhase bool          `key:"minimum_phase" default:"false" doc:"Give minimum-phase responses, and their delays in Data.Delay."`
@@ -57,7 +57,8 @@ func (o *Output) problems() []problem {
 		size++
 	}
 	if 12*size*size+2 != o.Points {
-		problems = append(problems, problem{"output.points", "no Lebedev grid of this size is offered; choose 14, 50, 110, 194, 302, 434, 590, 770, 974, 1202, 1454, 1730, 2030, 2354 or 2702"})
+		problems = append(problems, problem{"output.points", "no Lebedev grid of this size is offered; " +
+			"choose 14, 50, 110, 194, 302, 434, 590, 770, 974, 1202, 1454, 1730, 2030, 2354 or 2702"})
 	}
 	return problems
 }

@@ -128,7 +128,8 @@ func (r *Result) addReport(report *identify.Report) {
 	}
 	r.add(report.Findings...)
 	if sector := report.Covered; sector != nil && report.Findings.Worst() == verdict.Good {
-		r.add(finding.PartialTurn.At(verdict.Doubtful, "Only the azimuths from %.0f° to %.0f° were recorded. Measure again for the whole circle.", sector.From, sector.To))
+		r.add(finding.PartialTurn.At(verdict.Doubtful,
+			"Only the azimuths from %.0f° to %.0f° were recorded. Measure again for the whole circle.", sector.From, sector.To))
 	}
 }
 
@@ -139,9 +140,15 @@ func finished(f *sessiondir.Folder, raw *hrir.Set, output rig.Output, result *Re
 	}
 	if pairs == nil {
 		result.add(finding.NoReference.At(verdict.Good,
-			"The session has no reference, so the responses still hold the loudspeakers' and the microphones' own. Import it with --reference to take those out."))
+			"The session has no reference, so the responses still hold the loudspeakers' and the microphones' own. "+
+				"Import it with --reference to take those out."))
 	}
-	set, findings, err := finish.Apply(raw, pairs, output)
+	cleaned, err := finish.Clean(raw, pairs, f.Manifest.Taps, output)
+	if err != nil {
+		return nil, err
+	}
+	result.add(cleaned.Findings...)
+	set, findings, err := finish.Shape(cleaned.Set, output)
 	result.add(findings...)
 	return set, err
 }

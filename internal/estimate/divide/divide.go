@@ -25,8 +25,6 @@ type Options struct {
 	// MaxBoost is the most by which a frequency that the reference lacks is lifted, in dB.
 	MaxBoost float64
 
-	// Noise, if known, is the energy in a second of the slots over that of the direct sound. It shortens the windows.
-	Noise float64
 	// Late, unless nil, is the seconds by which the ears heard each loudspeaker later than its reference did.
 	Late []float64
 }
@@ -50,7 +48,7 @@ func Windows(references []hrir.Pair, o Options) []Window {
 				decay[i] = (decay[i] + energy) / 2
 			}
 		}
-		windows[m] = Choose(decay, max(o.Noise, decay.leakage(ends, slot)), max(cell, min(o.Longest, ends)))
+		windows[m] = Choose(decay, decay.leakage(ends, slot), max(cell, min(o.Longest, ends)))
 		windows[m].Arrival = arrival
 	}
 	return windows
@@ -73,6 +71,7 @@ type Division struct {
 	n        int
 	gains    [][]float64
 	inverses [][2][]complex128
+	lowest   []int
 }
 
 // New prepares for references that have the time origin of the slots.
@@ -87,16 +86,23 @@ func New(references []hrir.Pair, o Options) (*Division, error) {
 	fft := dsp.NewFFT(d.n)
 	for m, pair := range references {
 		var inverses [2][]complex128
+		lowest := 0
 		for ear, reference := range pair {
 			cut := make([]float64, d.n)
 			fold(cut, reference, d.Windows[m].gains(o.SampleRate, len(reference)))
-			if inverses[ear] = invert(fft.Forward(nil, cut), o); inverses[ear] == nil {
+			bins := fft.Forward(nil, cut)
+			floor := level(bins, o.SampleRate) * dsp.Power(-o.MaxBoost)
+			if !(floor > 0) {
 				return nil, &SilentError{Loudspeaker: m}
 			}
+			// At twice the floor the inverse is 0.13 dB short.
+			lowest = max(lowest, 1+slices.IndexFunc(bins[1:], func(r complex128) bool { return dsp.BinPower(r) >= 2*floor }))
+			inverses[ear] = invert(bins, floor, o.DelayTaps())
 		}
 		heard := d.Windows[m]
 		heard.Arrival += o.late(m)
 		d.gains, d.inverses = append(d.gains, heard.gains(o.SampleRate, o.Taps)), append(d.inverses, inverses)
+		d.lowest = append(d.lowest, lowest)
 	}
 	return d, nil
 }
@@ -105,27 +111,27 @@ func New(references []hrir.Pair, o Options) (*Division, error) {
 type SilentError struct{ Loudspeaker int }
 
 func (e *SilentError) Error() string {
-	return fmt.Sprintf("the reference of loudspeaker %d is silent, so it cannot be divided out; calibrate again, or finish with --divide=false",
+	return fmt.Sprintf("the reference of loudspeaker %d is silent, so it cannot be divided out; "+
+		"calibrate again, or finish with --divide=false",
 		e.Loudspeaker+1)
 }
 
-// invert is exact where the reference is within MaxBoost of its level, and fades out beyond. It works in place, and
-// gives nil for a silent reference.
-func invert(bins []complex128, o Options) []complex128 {
-	const lowest, highest = 500, 8000 // Hz, between which any loudspeaker has its level
-	n := 2 * (len(bins) - 1)
-	bin := func(hz float64) int { return min(n/2, int(hz/o.SampleRate*float64(n))) }
+// level is a spectrum's typical power.
+func level(bins []complex128, rate float64) float64 {
+	const lowest, highest = 500, 8000 // Hz, between which any loudspeaker plays
+	bin := func(hz float64) int { return int(2 * hz / rate * float64(len(bins)-1)) }
 	var middle []float64
-	for _, r := range bins[bin(lowest) : bin(min(highest, 0.4*o.SampleRate))+1] {
+	for _, r := range bins[bin(min(lowest, 0.1*rate)) : bin(min(highest, 0.4*rate))+1] {
 		middle = append(middle, dsp.BinPower(r))
 	}
-	floor := dsp.Median(middle) * dsp.Power(-o.MaxBoost)
-	if !(floor > 0) {
-		return nil
-	}
+	return dsp.Median(middle)
+}
+
+// invert is exact, but for a delay, where the power is above the floor, and fades out below. It works in place.
+func invert(bins []complex128, floor float64, delay int) []complex128 {
 	for k, r := range bins {
 		p := dsp.BinPower(r) / floor
-		bins[k] = cmplx.Conj(r) * cmplx.Rect(1/(floor*math.Sqrt(math.Sqrt(1+p*p*p*p))), -2*math.Pi*float64(k*o.DelayTaps())/float64(n))
+		bins[k] = cmplx.Conj(r) * cmplx.Rect(1/(floor*math.Sqrt(math.Sqrt(1+p*p*p*p))), -math.Pi*float64(k*delay)/float64(len(bins)-1))
 	}
 	return bins
 }
@@ -153,6 +159,11 @@ func (d *Division) Gains(m int) []float64 { return d.gains[m] }
 
 // Inverse is what the Len/2+1 bins of a windowed slot are multiplied by. It must not be changed.
 func (d *Division) Inverse(m, ear int) []complex128 { return d.inverses[m][ear] }
+
+// Lowest is the frequency in Hz of the first bin above 0 Hz at which loudspeaker m is strong enough to be divided out in full.
+func (d *Division) Lowest(m int) float64 {
+	return float64(d.lowest[m]) * d.options.SampleRate / float64(d.n)
+}
 
 // Attribute marks a set as divided. Its value says how.
 const Attribute = "Divided"

@@ -14,9 +14,11 @@ const (
 	opensBy   = -0.6e-3
 	// shortest holds the far ear's delay of 0.5 ms and the pinna's ringing. No window can part a sooner echo from the head.
 	shortest = 1.5e-3
-	// The fade takes this share of the window, up to about a period of 1 kHz.
-	fadeShare   = 0.35
-	longestFade = 1e-3
+	// The fade is brief before a sharp echo or the slot's end, and long where the head sinks slowly into a room's tail.
+	briefFade = 0.4e-3
+	longFade  = 1.2e-3
+	// longestHead is the length of the longest responses in the public databases.
+	longestHead = 12e-3
 	// earReach is how much sooner an echo can reach an ear than the centre: 10 cm.
 	earReach = 0.3e-3
 )
@@ -33,8 +35,8 @@ type Window struct {
 	Cut, Admitted float64
 }
 
-func windowUntil(closes float64) Window {
-	return Window{Opens: opensFrom, Fades: closes - min(fadeShare*closes, longestFade), Closes: closes}
+func windowUntil(closes, fade float64) Window {
+	return Window{Opens: opensFrom, Fades: closes - min(fade, 0.4*closes), Closes: closes}
 }
 
 // Gain is the window's value at a time from the arrival.
@@ -117,10 +119,13 @@ const strongEcho = 1e-3
 // It lets in the echoes that the decay shows, and a steady noise, given as its energy in a second over the direct sound's.
 func Choose(decay Decay, noise, longest float64) Window {
 	room := decay.room()
-	best := windowUntil(longest).costed(room, noise)
-	for closes := shortest; closes < longest; closes += cell {
-		if w := windowUntil(closes).costed(room, noise); w.cost() < best.cost() {
-			best = w
+	best := windowUntil(longest, briefFade).costed(room, noise)
+	for closes := shortest; closes < min(longest, longestHead); closes += cell {
+		for _, fade := range []float64{briefFade, longFade} {
+			w := windowUntil(closes, fade).costed(room, noise)
+			if w.cost() < best.cost() {
+				best = w
+			}
 		}
 	}
 	if i := slices.IndexFunc(room, func(energy float64) bool { return energy > strongEcho }); i >= 0 {
@@ -136,7 +141,6 @@ const shadowWeight = 4
 func (w Window) cost() float64 { return w.Cut + shadowWeight*w.Admitted }
 
 func (w Window) costed(room Decay, noise float64) Window {
-	const longestHead = 12e-3 // s
 	for i := range int((max(w.Closes, longestHead) + earReach) / cell) {
 		t := (float64(i) + 0.5) * cell
 		gain, early := w.Gain(t), w.Gain(t-earReach)

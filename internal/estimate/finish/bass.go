@@ -4,109 +4,137 @@ import (
 	"math"
 	"math/cmplx"
 
+	"gonum.org/v1/gonum/cmplxs"
+
+	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"hrtfrig/internal/dsp/parallel"
+	"hrtfrig/internal/dsp/sphere"
 )
 
-// A head's own response has no bass to speak of until busyFrom, and loses it between the other two
-// times, all in seconds from the onset.
 const (
-	busyFrom  = -0.15e-3
-	busyUntil = 1.2e-3
-	quietFrom = 3e-3
-	// anchor weighs the short silence before the onset against the long tail.
-	anchor = 4
+	// highestCrossover in Hz is where a head has begun to shape the sound, so that no continuation could stand for it.
+	highestCrossover = 1000
+	// Below 500 Hz a head's level changes from one bin to the next by less than 1 dB over directions.
+	// Twice that is mostly noise.
+	mostScatter = 2 // dB
+	// A bin that scatters less than this many times the next is not worth replacing by it.
+	worthReplacing = 1.3
+
+	// A body of 35 cm radius gives waves of up to smoothUntil Hz no spherical harmonics above smoothOrder, which is kr.
+	smoothUntil = 600
+	smoothOrder = 4
 )
 
-// bass removes slow trends. Where a loudspeaker has no bass, a division leaves offsets and slopes
-// instead: of noise, of the neighbouring slot's tail, and of the missing bass itself. A head's
-// response is short, so what lies before and well after it shows that trend alone.
+// bass is the lowest bins of a set's responses.
 type bass struct {
-	fits map[trendKey]*trendFit
+	set *hrir.Set
+	// bins is indexed by bin, ear and direction.
+	bins [][2][]complex128
+	// onsets are each pair's, in taps.
+	onsets []int
 }
 
-type trendKey struct{ taps, onset, terms int }
-
-// trendFit is a weighted least-squares fit of polynomials: each of analysis gives one's factor.
-type trendFit struct{ basis, analysis [][]float64 }
-
-func (b *bass) detrend(h []float64, onset int, crossover, rate float64) {
-	if float64(len(h)-onset) < quietFrom*rate {
-		return // the response fills the window, which leaves nothing to tell a trend by
+func bassOf(set *hrir.Set) *bass {
+	b := &bass{set: set, onsets: make([]int, len(set.Responses))}
+	b.bins = make([][2][]complex128, min(b.binAt(highestCrossover)+2, set.Taps()/2+1))
+	for k := range b.bins {
+		b.bins[k] = [2][]complex128{make([]complex128, len(b.onsets)), make([]complex128, len(b.onsets))}
 	}
-	key := trendKey{len(h), onset, min(2+int(2*crossover*float64(len(h))/rate), 12)}
-	if b.fits == nil {
-		b.fits = map[trendKey]*trendFit{}
-	}
-	if b.fits[key] == nil {
-		b.fits[key] = newTrendFit(key, rate)
-	}
-	fit := b.fits[key]
-	var factors [12]float64
-	for j, row := range fit.analysis {
-		factors[j] = floats.Dot(row, h)
-	}
-	for j, row := range fit.basis {
-		floats.AddScaled(h, -factors[j], row)
-	}
+	parallel.Each(len(set.Responses), func() func(int) {
+		fft, spectrum := dsp.NewFFT(set.Taps()), make([]complex128, set.Taps()/2+1)
+		return func(i int) {
+			b.onsets[i] = pairOnset(set.Responses[i])
+			for ear, h := range set.Responses[i] {
+				for k, v := range fft.Forward(spectrum, h)[:len(b.bins)] {
+					b.bins[k][ear][i] = v
+				}
+			}
+		}
+	})
+	return b
 }
 
-func newTrendFit(key trendKey, rate float64) *trendFit {
-	basis, weighted := mat.NewDense(key.terms, key.taps, nil), mat.NewDense(key.terms, key.taps, nil)
-	for k := range key.taps {
-		t := float64(k-key.onset) / rate
-		// Smooth weights keep the higher frequencies out of the fit.
-		weight := smoothStep((t-busyUntil)/(quietFrom-busyUntil)) + anchor*smoothStep((busyFrom-t)/0.15e-3)*smoothStep(float64(k)/(0.15e-3*rate))
-		weight *= smoothStep(float64(key.taps-k) / (0.5e-3 * rate))
-		for j := range key.terms {
-			v := math.Cos(float64(j) * math.Acos(2*(float64(k)+0.5)/float64(key.taps)-1)) // Chebyshev's
-			basis.Set(j, k, v)
-			weighted.Set(j, k, weight*v)
+// store puts the bins back into the responses.
+func (b *bass) store() {
+	parallel.Each(len(b.onsets), func() func(int) {
+		fft, spectrum := dsp.NewFFT(b.set.Taps()), make([]complex128, b.set.Taps()/2+1)
+		return func(i int) {
+			for ear, h := range b.set.Responses[i] {
+				fft.Forward(spectrum, h)
+				for k := range b.bins {
+					spectrum[k] = b.bins[k][ear][i]
+				}
+				fft.Inverse(h, spectrum)
+			}
+		}
+	})
+}
+
+// binAt is the first bin at or above a frequency in Hz.
+func (b *bass) binAt(frequency float64) int {
+	return min(int(math.Ceil(frequency*float64(b.set.Taps())/b.set.SampleRate-1e-9)), b.set.Taps()/2)
+}
+
+// quieten takes noise out of the bass, where a room has most of it. Long waves change smoothly with direction, and what
+// does not is noise as far as the ears disagree on it: they are too close to hear a real ripple differently.
+func (b *bass) quieten() {
+	smooth := sphere.NewSmoother(sphere.Points(b.set.Directions), smoothOrder)
+	for _, bin := range b.bins[1:b.binAt(smoothUntil)] {
+		ripples := [2][]complex128{smooth.Residual(bin[hrir.Left]), smooth.Residual(bin[hrir.Right])}
+		var apart, together float64
+		for i, left := range ripples[hrir.Left] {
+			apart += dsp.BinPower(left - ripples[hrir.Right][i])
+			together += dsp.BinPower(left + ripples[hrir.Right][i])
+		}
+		noise := apart / max(apart, together, math.SmallestNonzeroFloat64)
+		for ear, ripple := range ripples {
+			cmplxs.AddScaled(bin[ear], complex(-noise, 0), ripple)
 		}
 	}
-	var normal, analysis mat.Dense
-	normal.Mul(weighted, basis.T())
-	for j := range key.terms {
-		normal.Set(j, j, normal.At(j, j)+1e-4*float64(key.taps))
-	}
-	fit := &trendFit{}
-	if analysis.Solve(&normal, weighted) != nil {
-		return fit // the added diagonal rules this out
-	}
-	for j := range key.terms {
-		fit.basis, fit.analysis = append(fit.basis, basis.RawRowView(j)), append(fit.analysis, analysis.RawRowView(j))
-	}
-	return fit
 }
 
-// smoothStep goes from 0 at x ≤ 0 to 1 at x ≥ 1.
-func smoothStep(x float64) float64 {
-	x = max(0, min(x, 1))
-	return x * x * (3 - 2*x)
+// scatter is the deviation in dB, over directions, of the step in level from bin k to the next.
+func (b *bass) scatter(k int) float64 {
+	var steps []float64
+	for ear := range 2 {
+		next := sample(b.bins[k+1][ear], 500)
+		for i, v := range sample(b.bins[k][ear], 500) {
+			steps = append(steps, dsp.PowerDB(dsp.BinPower(v))-dsp.PowerDB(dsp.BinPower(next[i])))
+		}
+	}
+	middle := dsp.Median(steps)
+	for i := range steps {
+		steps[i] = math.Abs(steps[i] - middle)
+	}
+	const deviationsPerMedian = 1.4826 // of a normal distribution
+	return deviationsPerMedian * dsp.Median(steps)
 }
 
-// extend makes a response as strong at 0 Hz as at the crossover. It adds the smoothest pulse that
-// the window holds, which changes little above the crossover.
-func extend(h, window []float64, crossover, rate float64) {
-	var sum, pulseSum float64
-	var at, pulseAt complex128
-	step, turn := cmplx.Rect(1, -2*math.Pi*crossover/rate), complex(1, 0)
-	for k, v := range h {
-		sum, pulseSum = sum+v, pulseSum+window[k]
-		at, pulseAt = at+complex(v, 0)*turn, pulseAt+complex(window[k], 0)*turn
-		turn *= step
+// quietFrom is the lowest bin above 0 Hz that is more use than noise.
+func (b *bass) quietFrom() int {
+	k := 1
+	for k+2 < len(b.bins) && b.scatter(k) > max(mostScatter, worthReplacing*b.scatter(k+1)) {
+		k++
 	}
-	if pulseSum == 0 {
-		return
-	}
-	// The pulse also moves the level at the crossover, though by less.
-	gain := 0.0
-	for range 8 {
-		gain = (math.Copysign(math.Sqrt(dsp.BinPower(at+complex(gain, 0)*pulseAt)), sum) - sum) / pulseSum
-	}
-	if dsp.BinPower(pulseAt) < pulseSum*pulseSum/2 {
-		floats.AddScaled(h, gain, window)
+	return k
+}
+
+// continueFlat replaces the bins of direction i below joints[i] by a plain delay that joins that bin.
+// A head is too small to change such long waves.
+func (b *bass) continueFlat(joints []int) {
+	turn := func(i int) float64 { return -2 * math.Pi * float64(joints[i]*b.onsets[i]) / float64(b.set.Taps()) }
+	for ear := range 2 {
+		polarity := 0.0
+		for i, joint := range joints {
+			polarity += real(b.bins[joint][ear][i] * cmplx.Rect(1, -turn(i)))
+		}
+		polarity = math.Copysign(1, polarity)
+		for i, joint := range joints {
+			size, phase := cmplx.Polar(b.bins[joint][ear][i] * cmplx.Rect(polarity, -turn(i)))
+			for k := range joint {
+				b.bins[k][ear][i] = cmplx.Rect(polarity*size, (phase+turn(i))*float64(k)/float64(joint))
+			}
+		}
 	}
 }

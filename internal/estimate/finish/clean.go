@@ -1,202 +1,156 @@
 package finish
 
 import (
-	"fmt"
-	"math"
+	"cmp"
 	"slices"
 
 	"hrtfrig/hrir"
-	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/dsp/parallel"
-	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/estimate/divide"
 	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
 
-// The window, in seconds from the earlier ear's onset.
-const (
-	opensFrom = -0.6e-3
-	opensBy   = -0.3e-3
-	closing   = 0.8e-3 // the fade at its end
-	// echoMargin allows for an echo that reaches an ear early while the direct sound came late.
-	echoMargin = 0.5e-3
-)
+// Cleaned are responses from which the rig and the room have been taken out.
+type Cleaned struct {
+	Set *hrir.Set
+	// Windows has one for each loudspeaker, or one for all if there are no references; nil if nothing was cut.
+	Windows []divide.Window
+	// Crossover is the highest frequency in Hz below which a response was continued flat; 0 for none.
+	Crossover float64
+	// Timed says that the responses' delays are those of the head alone, since the flight times were divided out.
+	Timed    bool
+	Findings verdict.Findings
+}
+
+// Clean windows, divides and extends raw responses, which it may change. references, if any, has a pair for each of
+// raw.Loudspeakers, with the time origin of the responses. slot is the taps that each loudspeaker had, which differs from
+// raw.Taps() only for a set that is marked as divided already.
+func Clean(raw *hrir.Set, references []hrir.Pair, slot int, o rig.Output) (*Cleaned, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	options := DivisionOptions(o, raw.SampleRate, slot)
+	if references == nil || !o.Divide {
+		return cleanUndivided(raw, references, options, o), nil
+	}
+	ready := raw.Attributes[divide.Attribute] != ""
+	if !ready {
+		options.Late = lateness(raw, references)
+	}
+	division, err := divide.New(references, options)
+	if err != nil {
+		return nil, err
+	}
+	c := &Cleaned{Set: raw, Timed: true}
+	if o.Window > 0 {
+		c.Windows = division.Windows
+	}
+	if !ready {
+		c.Findings = cutFindings(raw, c.Windows, o)
+		c.Set = divided(raw, division)
+	}
+	c.Findings = append(c.Findings, echoFindings(c.Windows, o)...)
+	record(c.Set, "%s", c.Set.Attributes[divide.Attribute])
+	delete(c.Set.Attributes, divide.Attribute)
+	c.extendBass(o.LowFrequency, division)
+	end := c.Set.Taps()
+	c.Set = resized(c.Set, dividedTaps(end, options))
+	if o.Window > 0 {
+		fadeEnds(c.Set, min(end, c.Set.Taps()))
+	}
+	return c, nil
+}
+
+func cleanUndivided(raw *hrir.Set, references []hrir.Pair, options divide.Options, o rig.Output) *Cleaned {
+	c := &Cleaned{Set: raw}
+	if o.Window > 0 {
+		window := func(i int) divide.Window { return c.Windows[raw.Loudspeakers[i]] }
+		if references == nil {
+			c.Windows = []divide.Window{windowWithoutReferences(raw, options.Longest)}
+			window = func(int) divide.Window { return c.Windows[0] }
+		} else {
+			c.Windows = divide.Windows(references, options)
+		}
+		c.Findings = append(cutFindings(raw, c.Windows, o), echoFindings(c.Windows, o)...)
+		windowByOnset(raw, window)
+		record(raw, "windowed to %.1f ms after the arrival", 1000*shortestOf(c.Windows).Closes)
+	}
+	if o.LowFrequency != nil {
+		c.extendBass(o.LowFrequency, nil)
+	}
+	return c
+}
+
+// extendBass continues the responses flat below the wanted frequency or, if that is nil, below where noise and
+// loudspeakers allow.
+func (c *Cleaned) extendBass(wanted *rig.Hertz, division *divide.Division) {
+	set := c.Set
+	if wanted != nil && *wanted == 0 || set.Taps() < 2 {
+		return
+	}
+	b := bassOf(set)
+	joints := make([]int, len(set.Responses))
+	if wanted != nil {
+		joints = slices.Repeat([]int{b.binAt(float64(*wanted))}, len(joints))
+	} else {
+		b.quieten()
+		quiet := b.quietFrom()
+		for i := range joints {
+			joints[i] = min(max(quiet, b.binAt(division.Lowest(set.Loudspeakers[i]))), b.binAt(highestCrossover))
+		}
+	}
+	b.continueFlat(joints)
+	b.store()
+	c.Crossover = float64(slices.Max(joints)) * set.SampleRate / float64(set.Taps())
+	record(set, "continued flat below %.0f Hz", c.Crossover)
+}
+
+// dividedTaps is the length of a finished response whose division was n long. A long slot's silent end is dropped.
+func dividedTaps(n int, o divide.Options) int {
+	const step, least = 64, 256 // players take any length, but people expect round ones
+	if o.Longest == 0 {
+		return o.Taps
+	}
+	return min(o.Taps, max(least, (n+step-1)/step*step))
+}
+
+func shortestOf(windows []divide.Window) divide.Window {
+	return slices.MinFunc(windows, func(a, b divide.Window) int { return cmp.Compare(a.Closes, b.Closes) })
+}
+
+// echoFindings tell of a window that an echo closed.
+func echoFindings(windows []divide.Window, o rig.Output) verdict.Findings {
+	early := slices.DeleteFunc(slices.Clone(windows), func(w divide.Window) bool {
+		return w.Echo == 0 || w.Closes >= o.Window.Seconds() || w.Echo > w.Closes+1e-3
+	})
+	if len(early) == 0 {
+		return nil
+	}
+	return verdict.Findings{finding.WindowShortened.At(verdict.Good,
+		"The window closes %.1f ms after the direct sound, since an echo comes then.", 1000*shortestOf(early).Closes)}
+}
 
 // mostLoss is the share of the energy above the bass that a window may take without a warning.
 const mostLoss = 0.02
 
-// clean divides, windows and extends the responses in place.
-func clean(set *hrir.Set, references []hrir.Pair, o rig.Output) (verdict.Findings, error) {
-	rate, taps := set.SampleRate, set.Taps()
-	delay := min(int(math.Round(o.Delay.Seconds()*rate)), taps/4)
-	n := dsp.FastLength(max(2*taps, int(0.04*rate)))
-	cleaners, err := newCleaners(set, references, o, n, delay)
-	if err != nil {
-		return nil, err
+// cutFindings warn of a window that was asked for, and ends sooner than both the responses and the room want.
+func cutFindings(raw *hrir.Set, windows []divide.Window, o rig.Output) verdict.Findings {
+	if windows == nil {
+		return nil
 	}
-	losses := make([]float64, len(set.Responses))
-	parallel.Each(len(set.Responses), func() func(int) {
-		s := newSpace(n, taps, rate)
-		return func(i int) {
-			c := cleaners[0]
-			if references != nil {
-				c = cleaners[set.Loudspeakers[i]]
-			}
-			losses[i] = c.apply(set.Responses[i], s)
-		}
-	})
-	if references != nil {
-		record(set, "divided by the references, boosting at most %g dB, with a common delay of %d samples", o.MaxBoost, delay)
+	w, until := shortestOf(windows), rig.DefaultOutput().Window.Seconds()
+	if w.Closes < o.Window.Seconds() {
+		return nil
 	}
-	shortest := slices.MinFunc(cleaners, func(a, b *cleaner) int { return int(1e9 * (a.window - b.window)) }).window
-	if o.Window > 0 {
-		record(set, "windowed from %.1f ms before the onset to %.1f ms after it", -1000*opensFrom, 1000*shortest)
+	if w.Echo > 0 {
+		until = min(until, w.Echo-2*nearEar)
 	}
-	if highest := slices.MaxFunc(cleaners, func(a, b *cleaner) int { return int(1e3 * (a.crossover - b.crossover)) }).crossover; highest > 0 {
-		record(set, "continued flat below %.0f Hz", highest)
-	}
-	return windowFindings(set, losses, shortest, o), nil
-}
-
-func windowFindings(set *hrir.Set, losses []float64, shortest float64, o rig.Output) verdict.Findings {
-	if shortest < o.Window.Seconds() {
-		return verdict.Findings{finding.WindowShortened.At(verdict.Good,
-			"The window ends %.1f ms after the onset, since the references show an echo then.", 1000*shortest)}
-	}
-	sorted := slices.Sorted(slices.Values(losses))
-	if loss := sorted[len(sorted)*9/10]; loss > mostLoss {
+	shares := slices.Sorted(slices.Values(losses(raw, w, until)))
+	if loss := shares[len(shares)*9/10]; loss > mostLoss {
 		return verdict.Findings{finding.WindowCutsEnergy.At(verdict.Doubtful,
-			"The window of %g ms takes %.0f %% or more of the energy from a tenth of the responses, and most at %s. Lengthen it with --window, unless that is an echo or noise.",
-			1000*shortest, 100*loss, set.Directions[slices.Index(losses, sorted[len(sorted)-1])])}
+			"The window of %g ms takes %.0f %% or more of the energy from a tenth of the responses. "+
+				"Lengthen it with --window, unless that is an echo or noise.", 1000*w.Closes, 100*loss)}
 	}
 	return nil
-}
-
-// cleaner holds what one loudspeaker's responses share.
-type cleaner struct {
-	inverses  [2]*inverse // nil without a reference
-	window    float64     // seconds; 0 for none
-	crossover float64     // Hz; 0 for none
-	echo      float64     // seconds from the onset to the references' first echo, or more than any response lasts
-}
-
-func newCleaners(set *hrir.Set, references []hrir.Pair, o rig.Output, n, delay int) ([]*cleaner, error) {
-	plain := cleaner{window: o.Window.Seconds(), echo: 1e3}
-	if o.LowFrequency != nil {
-		plain.crossover = float64(*o.LowFrequency)
-	}
-	if references == nil {
-		return []*cleaner{&plain}, nil
-	}
-	cleaners, fft := make([]*cleaner, len(references)), dsp.NewFFT(n)
-	for m, pair := range references {
-		c := plain
-		for ear, reference := range pair {
-			// What comes later than this cannot reach the taps that are kept, but would wrap round.
-			v := invert(reference[:min(len(reference), n/2)], fft, set.SampleRate, float64(o.MaxBoost), delay)
-			if v == nil {
-				return nil, fmt.Errorf("the reference of loudspeaker %d is silent, so it cannot be divided out; calibrate again, or finish with --divide=false", m+1)
-			}
-			c.inverses[ear], c.window, c.echo = v, min(c.window, v.echo-echoMargin), min(c.echo, v.echo-echoMargin)
-			if o.LowFrequency == nil {
-				c.crossover = max(c.crossover, v.corner)
-			}
-		}
-		cleaners[m] = &c
-	}
-	return cleaners, nil
-}
-
-// space is one goroutine's scratch space.
-type space struct {
-	rate   float64
-	fft    *dsp.FFT
-	time   []float64
-	bins   []complex128
-	window []float64
-	bass   bass
-}
-
-func newSpace(n, taps int, rate float64) *space {
-	return &space{rate: rate, fft: dsp.NewFFT(n), time: make([]float64, n), bins: make([]complex128, n/2+1), window: make([]float64, taps)}
-}
-
-// apply returns the share of the pair's energy, above the bass and before any echo, that the window took.
-func (c *cleaner) apply(pair hrir.Pair, s *space) (loss float64) {
-	for ear, h := range pair {
-		if v := c.inverses[ear]; v != nil {
-			clear(s.time[copy(s.time, h):])
-			for k, b := range s.fft.Forward(s.bins, s.time) {
-				s.bins[k] = b * v.bins[k]
-			}
-			copy(h, s.fft.Inverse(s.time, s.bins))
-		}
-	}
-	onset := pairOnset(pair)
-	end := c.shapeWindow(s, onset)
-	var before, after float64
-	for _, h := range pair {
-		if c.crossover > 0 {
-			s.bass.detrend(h[:end], onset, c.crossover, s.rate)
-		}
-		before += stepEnergy(h[:min(len(h), onset+int(c.echo*s.rate))])
-		for k, w := range s.window {
-			h[k] *= w
-		}
-		after += stepEnergy(h)
-		if c.crossover > 0 {
-			extend(h, s.window, c.crossover, s.rate)
-		}
-	}
-	if before == 0 {
-		return 0
-	}
-	return 1 - after/before
-}
-
-// shapeWindow sets s.window, and returns the tap at which it has closed.
-func (c *cleaner) shapeWindow(s *space, onset int) (end int) {
-	taps := func(seconds float64) int { return int(math.Round(seconds * s.rate)) }
-	if c.window == 0 {
-		for k := range s.window {
-			s.window[k] = 1
-		}
-		return len(s.window)
-	}
-	first, end := onset+taps(opensFrom), min(len(s.window), onset+taps(c.window))
-	clear(s.window)
-	for k := max(0, first); k < end; k++ {
-		s.window[k] = sweep.Ramp(k-first, taps(opensBy-opensFrom)) * sweep.Ramp(end-1-k, min(taps(closing), (end-onset)/4))
-	}
-	return end
-}
-
-// pairOnset is the first tap at which either ear's steps reach a quarter of their peak. The fainter
-// ear counts only if it stands well out of what noise the louder may have.
-func pairOnset(pair hrir.Pair) int {
-	var peaks [2]float64
-	for ear, h := range pair {
-		for k := 1; k < len(h); k++ {
-			peaks[ear] = max(peaks[ear], math.Abs(h[k]-h[k-1]))
-		}
-	}
-	for k := 1; k < len(pair[0]); k++ {
-		for ear, h := range pair {
-			if math.Abs(h[k]-h[k-1]) >= max(peaks[ear], peaks[1-ear]/2)/4 {
-				return k
-			}
-		}
-	}
-	return 0
-}
-
-// stepEnergy is that of h behind a first-order high-pass near 1 kHz at the usual rates.
-func stepEnergy(h []float64) (energy float64) {
-	low := h[0]
-	for _, v := range h {
-		low += 0.12 * (v - low)
-		energy += (v - low) * (v - low)
-	}
-	return energy
 }

@@ -1,6 +1,12 @@
 package finish
 
 import (
+	"math"
+	"slices"
+
+	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/estimate/divide"
 	"hrtfrig/rig"
 )
@@ -8,4 +14,60 @@ import (
 // DivisionOptions are those that o asks for, with slots of the given length.
 func DivisionOptions(o rig.Output, rate float64, taps int) divide.Options {
 	return divide.Options{SampleRate: rate, Taps: taps, Longest: o.Window.Seconds(), Delay: o.Delay.Seconds(), MaxBoost: float64(o.MaxBoost)}
+}
+
+// divided windows and divides every response.
+func divided(raw *hrir.Set, d *divide.Division) *hrir.Set {
+	set := raw.Blank(d.Len())
+	parallel.Each(len(raw.Responses), func() func(int) {
+		divider := d.NewDivider()
+		return func(i int) {
+			for ear, slot := range raw.Responses[i] {
+				divider.Response(set.Responses[i][ear], slot, raw.Loudspeakers[i], ear)
+			}
+		}
+	})
+	d.Mark(set)
+	return set
+}
+
+// lateness is the seconds by which the ears heard each loudspeaker after its reference did, as when the two were
+// recorded with different latencies. It is 0 where a head's shape and seating explain the difference.
+func lateness(raw *hrir.Set, references []hrir.Pair) []float64 {
+	const explained = 0.3e-3 // s: 10 cm
+	late := make([]float64, len(references))
+	for m, indices := range byLoudspeaker(raw, len(references)) {
+		var arrivals []float64
+		for _, i := range sample(indices, 16) {
+			pair := raw.Responses[i]
+			arrivals = append(arrivals, (divide.Arrival(pair[hrir.Left], raw.SampleRate)+divide.Arrival(pair[hrir.Right], raw.SampleRate))/2)
+		}
+		difference := dsp.Median(arrivals) - divide.Arrival(references[m][hrir.Left], raw.SampleRate)
+		if arrivals != nil && math.Abs(difference) > explained {
+			late[m] = difference
+		}
+	}
+	return late
+}
+
+// byLoudspeaker lists the directions that each of so many loudspeakers measured.
+func byLoudspeaker(set *hrir.Set, loudspeakers int) [][]int {
+	lists := make([][]int, loudspeakers)
+	for i, m := range set.Loudspeakers {
+		lists[m] = append(lists[m], i)
+	}
+	return lists
+}
+
+// sample picks up to so many items, evenly from all over the list and in step with no ring.
+func sample[T any](all []T, most int) []T {
+	if len(all) <= most {
+		return slices.Clone(all)
+	}
+	some := make([]T, most)
+	for s := range some {
+		_, share := math.Modf(float64(s) * math.Phi)
+		some[s] = all[int(share*float64(len(all)))]
+	}
+	return some
 }

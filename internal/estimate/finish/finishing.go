@@ -11,23 +11,6 @@ import (
 	"hrtfrig/verdict"
 )
 
-// Apply finishes raw responses, which it may change. references, if any, has a pair for each of
-// raw.Loudspeakers, with the time origin of the responses.
-func Apply(raw *hrir.Set, references []hrir.Pair, o rig.Output) (*hrir.Set, verdict.Findings, error) {
-	if err := o.Check(); err != nil {
-		return nil, nil, err
-	}
-	if !o.Divide {
-		references = nil
-	}
-	findings, err := clean(raw, references, o)
-	if err != nil {
-		return nil, nil, err
-	}
-	set, more, err := Shape(raw, o)
-	return set, append(findings, more...), err
-}
-
 // Shape takes the steps that need no reference, on a set which it may change: azimuth zero,
 // diffuse field, grid, sample rate and minimum phase.
 func Shape(set *hrir.Set, o rig.Output) (_ *hrir.Set, findings verdict.Findings, err error) {

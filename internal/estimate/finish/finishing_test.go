@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -57,6 +58,14 @@ func shaped(t *testing.T, set *hrir.Set, change func(*rig.Output)) (*hrir.Set, v
 	return set, findings
 }
 
+func cleaned(raw *hrir.Set, references []hrir.Pair, o rig.Output) (*hrir.Set, verdict.Findings, error) {
+	c, err := Clean(raw, references, raw.Taps(), o)
+	if err != nil {
+		return nil, nil, err
+	}
+	return c.Set, c.Findings, nil
+}
+
 // coloured is a ring behind a reference, cut to a slot.
 func coloured(reference []float64, taps int) *hrir.Set {
 	set := rings(0, 0, 0)
@@ -85,11 +94,12 @@ func woofer() []float64 {
 
 func TestDivisionRestoresTheHeadAndItsBass(t *testing.T) {
 	reference := woofer()
-	set, findings, err := Apply(coloured(reference, 256), []hrir.Pair{{reference, reference}}, rig.DefaultOutput())
+	set, findings, err := cleaned(coloured(reference, 256), []hrir.Pair{{reference, reference}}, rig.DefaultOutput())
 	if err != nil || findings != nil {
 		t.Fatal(findings, err)
 	}
-	if scores := against(t, set, rings(0, 0, 0)); scores.NMSE > -35 || scores.Inverted || math.Abs(scores.Delay-48) > 0.01 || scores.ITD.P95 > 3 {
+	scores := against(t, set, rings(0, 0, 0))
+	if scores.NMSE > -35 || scores.Inverted || math.Abs(scores.Delay-48) > 0.01 || scores.ITD.P95 > 3 {
 		t.Errorf("%v, %g samples late", scores, scores.Delay)
 	}
 	if bass, want := floats.Sum(set.Responses[9][0]), floats.Sum(rings(0, 0, 0).Responses[9][0]); math.Abs(dsp.AmplitudeDB(bass/want)) > 1 {
@@ -100,7 +110,7 @@ func TestDivisionRestoresTheHeadAndItsBass(t *testing.T) {
 			t.Errorf("%q is not among %q", step, set.Attributes["Finishing"])
 		}
 	}
-	if _, _, err := Apply(coloured(reference, 256), []hrir.Pair{{reference, make([]float64, 9)}}, rig.DefaultOutput()); err == nil {
+	if _, _, err := cleaned(coloured(reference, 256), []hrir.Pair{{reference, make([]float64, 9)}}, rig.DefaultOutput()); err == nil {
 		t.Error("a silent reference was divided out")
 	}
 }
@@ -110,15 +120,16 @@ func TestTheWindowEndsAheadOfAnEchoAndWarnsOfCuttingTheHead(t *testing.T) {
 	reference[10], reference[190] = 1, 0.2
 	raw := coloured(reference[:100], 512)
 	for i, pair := range raw.Responses { // the echo comes from elsewhere, so no division undoes it
-		floats.AddScaled(raw.Responses[i][0][190:], 0.2, dsp.Resized(head.Set([]hrir.Direction{{Elevation: -60}}).Responses[0][0], len(pair[0])-190))
+		echo := head.Set([]hrir.Direction{{Elevation: -60}}).Responses[0][0]
+		floats.AddScaled(raw.Responses[i][0][190:], 0.2, dsp.Resized(echo, len(pair[0])-190))
 	}
-	set, findings, err := Apply(raw, []hrir.Pair{{reference, reference}}, rig.DefaultOutput())
+	set, findings, err := cleaned(raw, []hrir.Pair{{reference, reference}}, rig.DefaultOutput())
 	if scores := against(t, set, rings(0, 0, 0)); err != nil || !findings.Has("window-shortened") || scores.NMSE > -35 {
 		t.Errorf("%v: %v", scores, findings)
 	}
 	o := rig.DefaultOutput()
-	o.Window /= 12
-	if _, findings, _ := Apply(rings(0, 0, 0), nil, o); !findings.Has("window-cuts-energy") {
+	o.Window = 400 * time.Microsecond
+	if _, findings, _ := cleaned(rings(0, 0, 0), nil, o); !findings.Has("window-cuts-energy") {
 		t.Error(findings)
 	}
 }
@@ -127,7 +138,8 @@ func TestAzimuthZeroUndoesATurnedHead(t *testing.T) {
 	zeroed := func(o *rig.Output) { o.ZeroAzimuth = true }
 	want, _ := shaped(t, rings(-10, 10, 0), zeroed)
 	got, findings := shaped(t, rings(-10, 10, 14), zeroed)
-	if scores := against(t, got, want); scores.NMSE > -35 || findings.Worst() != verdict.Doubtful || against(t, want, rings(-10, 10, 0)).ITD.P95 > 25 {
+	scores := against(t, got, want)
+	if scores.NMSE > -35 || findings.Worst() != verdict.Doubtful || against(t, want, rings(-10, 10, 0)).ITD.P95 > 25 {
 		t.Errorf("%v: %v", scores, findings)
 	}
 }
@@ -156,7 +168,8 @@ func TestDiffuseFieldEqualisationLeavesAFlatMeanAndMinimumPhaseTheCues(t *testin
 		}
 	}
 	set, _ = shaped(t, rings(0, 0, 0), func(o *rig.Output) { o.MinimumPhase = true })
-	if scores := against(t, set, rings(0, 0, 0)); scores.ITD.P95 > 0.1 || scores.ERB.P95 > 0.05 || dsp.HalfPeakOnset(set.Responses[67][0]) > 3 {
+	scores := against(t, set, rings(0, 0, 0))
+	if scores.ITD.P95 > 0.1 || scores.ERB.P95 > 0.05 || dsp.HalfPeakOnset(set.Responses[67][0]) > 3 {
 		t.Error(scores)
 	}
 }
@@ -176,7 +189,8 @@ func TestOtherGridsAreInterpolatedAndNothingIsInventedSilently(t *testing.T) {
 	} {
 		set, findings := shaped(t, rings(-40, 90, 0), c.change)
 		inside := set.Measured()
-		if scores := against(t, inside, head.Set(inside.Directions)); scores.NMSE > -33 || len(set.Directions) < c.least || len(set.Directions)-len(inside.Directions) != c.outsides || len(findings) != 1 {
+		scores := against(t, inside, head.Set(inside.Directions))
+		if scores.NMSE > -33 || len(set.Directions) < c.least || len(set.Directions)-len(inside.Directions) != c.outsides || len(findings) != 1 {
 			t.Errorf("%s: %v in %d directions: %v", name, scores, len(set.Directions), findings)
 		}
 	}
@@ -192,7 +206,7 @@ func TestTheCIPICGridIsThatOfTheDatabase(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	grid := sphere.NewGrid(pointsOf(set))
+	grid := sphere.NewGrid(sphere.Points(set.Directions))
 	for _, d := range CIPIC() {
 		if _, angle := grid.Nearest(sphere.At(d.Azimuth, d.Elevation)); angle > 0.01 {
 			t.Fatalf("%s is not in it", d)
@@ -210,7 +224,8 @@ func TestMergingJoinsHalvesWeighsByErrorAndRefusesStrangers(t *testing.T) {
 	}
 	floats.Scale(1.1, lower.Responses[449][0]) // the worse take errs in a shared direction
 	merged, findings, err := Merge(lower, upper)
-	if scores := against(t, merged, rings(-20, 20, 0)); err != nil || len(merged.Directions) != 810 || scores.NMSE > -70 || findings.Worst() != verdict.Good {
+	scores := against(t, merged, rings(-20, 20, 0))
+	if err != nil || len(merged.Directions) != 810 || scores.NMSE > -70 || findings.Worst() != verdict.Good {
 		t.Errorf("%v: %v", scores, findings)
 	}
 	if _, findings, _ := Merge(rings(0, 0, 0), rings(0, 0, 25)); findings.Worst() != verdict.Failed {

@@ -31,9 +31,9 @@ func Merge(a, b *hrir.Set) (*hrir.Set, verdict.Findings, error) {
 		a, b = hrir.WithoutDelays(a), hrir.WithoutDelays(b)
 	}
 	a, b = a.Measured(), b.Measured()
-	grid, twins, shared := sphere.NewGrid(pointsOf(a)), make([]int, len(b.Directions)), 0
+	grid, twins, shared := sphere.NewGrid(sphere.Points(a.Directions)), make([]int, len(b.Directions)), 0
 	directions := slices.Clone(a.Directions)
-	for i, p := range pointsOf(b) {
+	for i, p := range sphere.Points(b.Directions) {
 		var angle float64
 		if twins[i], angle = grid.Nearest(p); angle > 0.01 {
 			twins[i], directions = len(directions), append(directions, b.Directions[i])

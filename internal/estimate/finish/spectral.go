@@ -4,28 +4,18 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/dsp/sphere"
 )
 
-func pointsOf(set *hrir.Set) []r3.Vec {
-	points := make([]r3.Vec, len(set.Directions))
-	for i, d := range set.Directions {
-		points[i] = sphere.At(d.Azimuth, d.Elevation)
-	}
-	return points
-}
-
 // equaliseDiffuseField divides by the minimum-phase mean magnitude, in place. Each part of the
 // sphere counts by its area; the nearest direction stands for one that was not measured.
 func equaliseDiffuseField(set *hrir.Set, maxBoost float64) {
 	const samples = 2000
 	n := dsp.FastLength(max(4*set.Taps(), 1024))
-	grid, fft, mean := sphere.NewGrid(pointsOf(set)), dsp.NewFFT(n), make([]float64, n/2+1)
+	grid, fft, mean := sphere.NewGrid(sphere.Points(set.Directions)), dsp.NewFFT(n), make([]float64, n/2+1)
 	for _, p := range sphere.Spiral(samples) {
 		i, _ := grid.Nearest(p)
 		for _, h := range set.Responses[i] {
