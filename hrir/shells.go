@@ -44,6 +44,21 @@ func (s *Set) Shells() []*Set {
 	return sets
 }
 
+// Shell is the one of Shells at a distance in metres.
+func (s *Set) Shell(metres float64) (*Set, error) {
+	shells := s.Shells()
+	i := shellAt(shells, metres)
+	if i < 0 {
+		return nil, fmt.Errorf("there is none of %g m; choose one of %s", metres, distances(shells))
+	}
+	return shells[i], nil
+}
+
+// shellAt is −1 if there is none.
+func shellAt(shells []*Set, metres float64) int {
+	return slices.IndexFunc(shells, func(s *Set) bool { return math.Abs(math.Log(s.Distance()/metres)) <= math.Log(sameDistance) })
+}
+
 // Distance is the median of the directions', in metres.
 func (s *Set) Distance() float64 {
 	distances := make([]float64, len(s.Directions))
@@ -95,7 +110,7 @@ func pairedByShell(got, want *Set, matchingOnly bool) (gotPaired, wantPaired *Se
 	}
 	var gotParts, wantParts []*Set
 	for _, w := range wants {
-		i := slices.IndexFunc(gots, func(g *Set) bool { return math.Abs(math.Log(g.Distance()/w.Distance())) <= math.Log(sameDistance) })
+		i := shellAt(gots, w.Distance())
 		if i < 0 {
 			continue
 		}

@@ -16,6 +16,8 @@ type Simulation struct {
 	AtLevel *Decibels     `key:"at_level" min:"-100dB" max:"0dB" doc:"The level at which peak_snr and thd hold; the excitation's if left out."`
 	Latency time.Duration `key:"latency" default:"15ms" min:"10ms" max:"500ms" doc:"Round trip beyond one buffer, half of it on the way in."`
 
+	HeadDistance *Metres `key:"head_distance" min:"1cm" max:"100m" doc:"Which of that file's distances to use; the one nearest to the loudspeakers' if left out."`
+
 	Room       Path      `key:"room" doc:"chamber (anechoic), booth (with a hard floor), office, or a WAV file of impulse responses, one a channel; no room if none or left out."`
 	MotorNoise *Decibels `key:"motor_noise" min:"-60dB" max:"60dB" doc:"Power of the table's whine and rumble at 18°/s, against the room's noise; silent if left out."`
 

@@ -139,7 +139,10 @@ func shapedByShell(sets []*hrir.Set, output rig.Output) (_ *hrir.Set, findings v
 }
 
 func (r exportResult) print(w io.Writer) {
-	if len(r.Findings) > 0 {
+	if r.Verdict == verdict.Good {
+		// That nothing is amiss in a file does not make it accurate, so it gets no verdict.
+		printFindings(w, r.Findings)
+	} else {
 		printVerdict(w, r.Findings)
 	}
 	if r.Out == "" {

@@ -11,6 +11,7 @@ import (
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/file/quantity"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/head"
 	"hrtfrig/verdict"
 )
 
@@ -28,41 +29,53 @@ func addDistanceFlag(cmd *cobra.Command, withoutChoice string) *sofaReader {
 	return r
 }
 
-// read gives the shell that --distance names, or else the whole file. A file of one distance has no choice to offer.
+// read gives the shell that --distance names, or else the whole file, and judges what it gives.
 func (r *sofaReader) read(path string) (*hrir.Set, error) {
-	var metres float64
-	if r.distance != "" {
-		var err error
-		metres, err = quantity.Any(quantity.Length).Parse(r.distance)
-		if err != nil {
-			return nil, usageError{fmt.Errorf("--distance: %w", err)}
-		}
-	}
 	set, err := sofa.Read(path)
 	if err != nil {
 		return nil, err
 	}
+	set, err = r.choose(path, set)
+	if err != nil || isHeadphones(set) {
+		return set, err
+	}
+	var findings verdict.Findings
+	for _, shell := range set.Shells() {
+		findings = append(findings, head.JudgeStored(shell, strings.Contains(set.Attributes["Title"], "Raw head-related"))...)
+	}
+	if stored := set.Attributes["Verdict"]; stored == verdict.Doubtful.String() || stored == verdict.Failed.String() {
+		findings = append(findings, finding.StoredVerdict.At(verdict.Good,
+			"Its measurement was judged %s: %.300q", stored, set.Attributes["VerdictReasons"]))
+	}
+	for _, f := range slices.Compact(findings) {
+		f.Message = path + ": " + f.Message
+		r.findings = append(r.findings, f)
+	}
+	return set, nil
+}
+
+// choose has no choice to offer in a file of one distance.
+func (r *sofaReader) choose(path string, set *hrir.Set) (*hrir.Set, error) {
 	shells := set.Shells()
-	if len(shells) == 1 {
+	if r.distance != "" {
+		metres, err := quantity.Any(quantity.Length).Parse(r.distance)
+		if err == nil && len(shells) > 1 {
+			set, err = set.Shell(metres)
+		}
+		if err != nil {
+			return nil, usageError{fmt.Errorf("--distance for %s: %w", path, err)}
+		}
 		return set, nil
 	}
-	var held []string
-	for _, shell := range shells {
-		held = append(held, fmt.Sprintf("%.3g m", shell.Distance()))
-	}
-	if r.distance == "" {
+	if len(shells) > 1 {
+		var held []string
+		for _, shell := range shells {
+			held = append(held, fmt.Sprintf("%.3g m", shell.Distance()))
+		}
 		r.findings = append(r.findings, finding.SeveralDistances.At(verdict.Good,
 			"%s holds the distances %s; using %s. Choose with --distance.", path, strings.Join(held, ", "), r.withoutChoice))
-		return set, nil
 	}
-	const rounding = 0.02 // of the distance
-	i := slices.IndexFunc(shells, func(s *hrir.Set) bool {
-		return s.Distance() > metres*(1-rounding) && s.Distance() < metres*(1+rounding)
-	})
-	if i < 0 {
-		return nil, usageError{fmt.Errorf("--distance: %s has none of %g m; choose one of %s", path, metres, strings.Join(held, ", "))}
-	}
-	return shells[i], nil
+	return set, nil
 }
 
 func (r *sofaReader) readAll(paths []string) (sets []*hrir.Set, err error) {

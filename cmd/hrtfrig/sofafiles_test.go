@@ -58,6 +58,7 @@ func TestEachCommandKeepsAFilesDistancesApart(t *testing.T) {
 	}
 	expect(t, exitUsage, "choose one of 0.3 m, 1.4 m", "compare", both, far, "--distance", "1m")
 	expect(t, exitUsage, "--distance", "merge", both, far, "--out", filepath.Join(scratch, "merged.sofa"))
+	expect(t, exitError, "choose one of 0.3 m, 1.4 m", "check", "--head", both, "--head-distance", "1m")
 	expect(t, exitGood, "the farthest", "render", both, "--path", write(t, "path.csv", "time_s,azimuth_deg\n0,0\n0.1,9\n"),
 		"--out", filepath.Join(scratch, "sound.wav"))
 }
@@ -71,4 +72,19 @@ func TestCompareDoesNotPassAReversedEar(t *testing.T) {
 		return set
 	})
 	expect(t, exitFailed, "three scores miss it", "compare", reversed, kemarFile(t, unchanged), "--check")
+}
+
+func TestExportNamesWhatNoHeadDoesAndStillWrites(t *testing.T) {
+	t.Parallel()
+	swapped := kemarFile(t, func(set *hrir.Set) *hrir.Set {
+		for i, pair := range set.Responses {
+			set.Responses[i] = hrir.Pair{pair[hrir.Right], pair[hrir.Left]}
+		}
+		return set
+	})
+	out := filepath.Join(t.TempDir(), "out.sofa")
+	expect(t, exitDoubtful, "The ears are swapped", "export", swapped, "--out", out)
+	if s := scores(t, out, swapped); s.NMSE > -100 {
+		t.Errorf("the file was changed: %v", s)
+	}
 }

@@ -21,6 +21,7 @@ type takeFlags struct {
 	revolution, level string
 	simulate          bool
 	head, room        string
+	headDistance      string
 	peakSNR, thd      string
 	seed              int
 }
@@ -45,6 +46,7 @@ func addTakeFlags(cmd *cobra.Command) *takeFlags {
 	f.StringVar(&t.revolution, "revolution", "", "time of one turn, such as 20s, 5m or auto (default: the profile's)")
 	f.StringVar(&t.level, "level", "", "each loudspeaker's peak level, such as -30dB; the profile's limits still hold")
 	f.StringVar(&t.head, "head", "", "simulation: a SOFA file of the head on the table")
+	f.StringVar(&t.headDistance, "head-distance", "", "simulation: which of that file's distances (default: the nearest to the rig's)")
 	_ = cmd.MarkFlagFilename("head", "sofa")
 	return t
 }
@@ -71,7 +73,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range []string{"head", "room", "peak-snr", "thd", "seed", "realtime"} {
+	for _, name := range []string{"head", "head-distance", "room", "peak-snr", "thd", "seed", "realtime"} {
 		if given(name) && !t.simulate && !p.Simulated() {
 			return nil, usageError{fmt.Errorf("--%s is for a simulation, and %s is a real rig; add --simulate", name, t.file)}
 		}
@@ -93,6 +95,11 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 		{"room", func() error {
 			path, err := filepath.Abs(t.room) // a name without an extension stays a built-in room
 			p.Simulation.Room = rig.Path(path)
+			return err
+		}},
+		{"head-distance", func() error {
+			metres, err := quantity.Any(quantity.Length).Parse(t.headDistance)
+			p.Simulation.HeadDistance = new(rig.Metres(metres))
 			return err
 		}},
 		{"head", func() error {

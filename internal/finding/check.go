@@ -16,7 +16,7 @@ var (
 	EarsImbalanced = checking.define("ears-imbalanced", doubtfulOrFailed,
 		"One ear is much weaker than the other.",
 		"Seat its microphone again, and check the preamplifiers.")
-	EarsSwapped = checking.define("ears-swapped", failed,
+	EarsSwapped = checking.define("ears-swapped", doubtfulOrFailed,
 		"Sound from the left reaches the right ear first.",
 		"Swap the inputs, or reverse the table's direction.")
 	SideUnknown = checking.define("side-unknown", good,

@@ -2,6 +2,7 @@
 package head
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -53,8 +54,25 @@ func FreeField(rate float64) *Head {
 type source struct {
 	path    string
 	rate    float64
+	shell   shell
 	changed time.Time
 	size    int64
+}
+
+// shell chooses among a file's distances.
+type shell struct {
+	metres float64
+	// exact refuses a file that lacks the distance; otherwise the nearest serves.
+	exact bool
+}
+
+func (s shell) of(set *hrir.Set) (*hrir.Set, error) {
+	shells := set.Shells()
+	if s.exact && len(shells) > 1 {
+		return set.Shell(s.metres)
+	}
+	away := func(set *hrir.Set) float64 { return math.Abs(set.Distance() - s.metres) }
+	return slices.MinFunc(shells, func(a, b *hrir.Set) int { return cmp.Compare(away(a), away(b)) }), nil
 }
 
 // loaded keeps the latest heads with the rings that have been worked out for them, which cost more
@@ -68,12 +86,21 @@ var loaded struct {
 const mostLoaded = 6
 
 // Load gives the profile's head at its sample rate.
-func Load(p *rig.Profile) (*Head, error) { return Read(string(p.Simulation.Head), p.Rate()) }
+func Load(p *rig.Profile) (*Head, error) {
+	from := source{path: string(p.Simulation.Head), rate: p.Rate()}
+	if chosen := p.Simulation.HeadDistance; chosen != nil {
+		from.shell = shell{metres: float64(*chosen), exact: true}
+	} else if len(p.Loudspeakers) > 0 {
+		from.shell.metres = float64(p.Loudspeakers[0].Distance)
+	}
+	return from.load()
+}
 
-// Read gives the head in a SOFA file, or for "" the analytic one.
-func Read(path string, rate float64) (*Head, error) {
-	from := source{path: path, rate: rate}
-	if info, err := os.Stat(path); err == nil {
+// Read gives the head in a SOFA file, at its nearest distance, or for "" the analytic one.
+func Read(path string, rate float64) (*Head, error) { return source{path: path, rate: rate}.load() }
+
+func (from source) load() (*Head, error) {
+	if info, err := os.Stat(from.path); err == nil {
 		from.changed, from.size = info.ModTime(), info.Size()
 	}
 	loaded.Lock()
@@ -92,15 +119,19 @@ func Read(path string, rate float64) (*Head, error) {
 	return h, nil
 }
 
-func (s source) read() (*Head, error) {
-	if s.path == "" {
-		return Analytic(s.rate), nil
+func (from source) read() (*Head, error) {
+	if from.path == "" {
+		return Analytic(from.rate), nil
 	}
-	set, err := sofa.Read(s.path)
+	set, err := sofa.Read(from.path)
 	if err != nil {
 		return nil, err
 	}
-	return Measured(set, s.rate)
+	set, err = from.shell.of(set)
+	if err != nil {
+		return nil, fmt.Errorf("the distance in %s: %w", from.path, err)
+	}
+	return Measured(set, from.rate)
 }
 
 // What is kept of a measured head's responses, in seconds: before the sound passes its centre, and in all.
