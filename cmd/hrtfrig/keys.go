@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/term"
@@ -131,15 +132,15 @@ func (k *keys) line(ctx context.Context) (string, error) {
 }
 
 // attend gives the operator every way of stopping: the keys and job control, beside the signals that
-// ctx has. release gives the keyboard back.
+// ctx has. release gives the keyboard back, and may be repeated.
 func attend(ctx context.Context, t *terminal) (stoppable context.Context, k *keys, release func()) {
 	ctx, stop := context.WithCancel(ctx)
 	undo := stopOnSuspend(stop)
 	k = newKeys(t, newScreen(t), stop)
 	k.listen()
-	return ctx, k, func() {
+	return ctx, k, sync.OnceFunc(func() {
 		k.restore()
 		undo()
 		stop()
-	}
+	})
 }
