@@ -28,5 +28,6 @@ func coverageMap(details json.RawMessage) (lines []string) {
 		}
 		lines = append(lines, string(line))
 	}
-	return append(lines, "behind          left             ahead             right          behind", "█ done   · missing   O the loudspeaker now   X next")
+	return append(lines, "behind          left             ahead             right          behind",
+		"█ done   · missing   O the loudspeaker now   X next")
 }

@@ -66,7 +66,8 @@ For a tracked head: auto, or progressive, which is Molina's NLMS.`,
 	addDestinationFlags(cmd, &options.destination)
 	options.Finish = addOutputFlags(cmd, slices.Concat(cleaningFlags, shapingFlags))
 	addStrictFlag(cmd, &options.strict)
-	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(identify.Methods(), cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+	_ = cmd.RegisterFlagCompletionFunc("method",
+		cobra.FixedCompletions(identify.Methods(), cobra.ShellCompDirectiveNoFileComp)) // the flag exists
 	return cmd
 }
 
@@ -123,6 +124,7 @@ func printReport(w io.Writer, r *identify.Report) {
 		}
 	}
 	for _, d := range r.Disturbances {
-		printFact(w, "Disturbance", "at %.2f s (azimuth %.0f°) for %.0f ms, %+.0f dB against the signal", d.Time, d.Azimuth, 1000*d.Duration, d.Level)
+		printFact(w, "Disturbance", "at %.2f s (azimuth %.0f°) for %.0f ms, %+.0f dB against the signal", d.Time, d.Azimuth, 1000*d.Duration,
+			d.Level)
 	}
 }

@@ -79,7 +79,8 @@ func together(t *testing.T, tests map[string]func(*testing.T)) {
 func TestSignalsStopASessionAndKeepItsRecording(t *testing.T) {
 	t.Parallel()
 	tests := map[string]func(*testing.T){}
-	signals := map[string]syscall.Signal{"check": syscall.SIGINT, "run-up": syscall.SIGHUP, "record": syscall.SIGINT, "return": syscall.SIGTERM}
+	signals := map[string]syscall.Signal{"check": syscall.SIGINT, "run-up": syscall.SIGHUP, "record": syscall.SIGINT,
+		"return": syscall.SIGTERM}
 	for state, signal := range signals {
 		tests[state] = func(t *testing.T) {
 			out := filepath.Join(t.TempDir(), "session")

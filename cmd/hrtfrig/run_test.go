@@ -46,7 +46,8 @@ func expect(t testing.TB, code int, words string, args ...string) outcome {
 // scores compares two SOFA files.
 func scores(t testing.TB, got, want string, flags ...string) (s hrir.Scores) {
 	t.Helper()
-	if err := json.Unmarshal([]byte(expect(t, exitGood, "", append([]string{"compare", "--json", got, want}, flags...)...).out), &s); err != nil || s.SampleRate == 0 {
+	compared := expect(t, exitGood, "", append([]string{"compare", "--json", got, want}, flags...)...)
+	if err := json.Unmarshal([]byte(compared.out), &s); err != nil || s.SampleRate == 0 {
 		t.Fatalf("%+v: %v", s, err)
 	}
 	return s

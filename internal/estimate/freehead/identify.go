@@ -18,7 +18,8 @@ import (
 )
 
 // ErrNothingCovered means that a take holds none of the wanted directions.
-var ErrNothingCovered = errors.New("the head passed none of the result's directions while the sound played and the tracker was heard; check the tracker and its log, and measure again")
+var ErrNothingCovered = errors.New("the head passed none of the result's directions while the sound played and the tracker was " +
+	"heard; check the tracker and its log, and measure again")
 
 // Timing is what the recording says of the tracker.
 type Timing struct {
@@ -90,14 +91,16 @@ func Fit(ctx context.Context, t Take, directions []hrir.Direction) (*identify.Re
 	if err != nil {
 		return nil, err
 	}
-	result := &identify.Result{Set: set, Report: identify.Report{Method: "auto", Accuracy: f.accuracy(set, estimates), Findings: verdict.Findings{}}}
+	result := &identify.Result{Set: set,
+		Report: identify.Report{Method: "auto", Accuracy: f.accuracy(set, estimates), Findings: verdict.Findings{}}}
 	if a := result.Report.Accuracy; a.NMSE > -18 || a.ERB > hrir.AudibleERB {
 		level := verdict.Doubtful
 		if a.NMSE > -8 {
 			level = verdict.Failed
 		}
 		result.Report.Findings = append(result.Report.Findings, finding.Inaccurate.At(level,
-			"Passes of the same directions disagree, or are noisy (%.1f dB in auditory bands and %.0f dB NMSE by estimate). Move more slowly, keep the head in one place, and check that the tracker neither slips nor drifts.", a.ERB, a.NMSE))
+			"Passes of the same directions disagree, or are noisy (%.1f dB in auditory bands and %.0f dB NMSE by estimate). "+
+				"Move more slowly, keep the head in one place, and check that the tracker neither slips nor drifts.", a.ERB, a.NMSE))
 	}
 	return result, nil
 }

@@ -30,7 +30,8 @@ func (t *Take) witnesses(shots []*snapshot) (heard []witness) {
 	n := dsp.FastLength(2 * t.Taps)
 	fft, fine := dsp.NewFFT(n), dsp.NewFFT(upsampling*n)
 	for i := 0; i < len(shots); i += 1 + len(shots)/witnesses {
-		left, right := fft.Forward(nil, dsp.Resized(shots[i].response[hrir.Left], n)), fft.Forward(nil, dsp.Resized(shots[i].response[hrir.Right], n))
+		left := fft.Forward(nil, dsp.Resized(shots[i].response[hrir.Left], n))
+		right := fft.Forward(nil, dsp.Resized(shots[i].response[hrir.Right], n))
 		cross := make([]complex128, upsampling*n/2+1)
 		for k := int(low * float64(n) / t.SampleRate); k <= int(high*float64(n)/t.SampleRate); k++ {
 			cross[k] = right[k] * cmplx.Conj(left[k])

@@ -68,9 +68,11 @@ func Progressive(ctx context.Context, t Take, directions []hrir.Direction, block
 	findings := verdict.Findings{}
 	if aside := dsp.Median(asides); aside > harmlessAside {
 		findings = append(findings, finding.Inaccurate.At(verdict.Doubtful,
-			"The head typically stood %.1f° beside the direction whose filter it adapted, which is audible. This method needs a head that rests on the grid; use --method auto.", aside))
+			"The head typically stood %.1f° beside the direction whose filter it adapted, which is audible. "+
+				"This method needs a head that rests on the grid; use --method auto.", aside))
 	}
-	return &identify.Result{Set: set.Subset(visited), Report: identify.Report{Method: "progressive", StepSize: firstStep, Findings: findings}}, nil
+	return &identify.Result{Set: set.Subset(visited),
+		Report: identify.Report{Method: "progressive", StepSize: firstStep, Findings: findings}}, nil
 }
 
 func (t *Take) adapt(ctx context.Context, ear int, filters []adaptation, points []r3.Vec, grid *sphere.Grid, block int) error {

@@ -104,7 +104,8 @@ func (t *Take) snapshots(ctx context.Context, lag float64) ([]*snapshot, error) 
 				n *= 2
 			}
 			if solvers[n] == nil {
-				solvers[n] = &solver{Take: t, fft: dsp.NewFFT(n), time: make([]float64, n), x: make([]complex128, n/2+1), bins: make([]complex128, n/2+1)}
+				solvers[n] = &solver{Take: t, fft: dsp.NewFFT(n), time: make([]float64, n), x: make([]complex128, n/2+1),
+					bins: make([]complex128, n/2+1)}
 			}
 			all[i], err = solvers[n].snapshot(spans[i])
 			return err

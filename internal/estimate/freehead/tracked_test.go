@@ -38,7 +38,8 @@ func TestMolinasFiguresAreReachedAndBeaten(t *testing.T) {
 		if err != nil || other != nil {
 			t.Fatal(err, other)
 		}
-		if theirs, ours := trial.MeanNMSE(progressive.Set, head), trial.MeanNMSE(fitted.Set, head); math.Abs(theirs-c.published) > 2 || ours > c.published-c.gain {
+		theirs, ours := trial.MeanNMSE(progressive.Set, head), trial.MeanNMSE(fitted.Set, head)
+		if math.Abs(theirs-c.published) > 2 || ours > c.published-c.gain {
 			t.Errorf("%s: progressive %.1f dB, ours %.1f dB", c.signal, theirs, ours)
 		}
 	}

@@ -43,7 +43,8 @@ func Read(p *rig.Profile) (curves [2]Curve, err error) {
 		if path == "" {
 			continue
 		}
-		if curves[ear], err = readCurve(string(path)); err != nil {
+		curves[ear], err = readCurve(string(path))
+		if err != nil {
 			return curves, fmt.Errorf("reading a microphone's correction: %w", err)
 		}
 	}
@@ -53,7 +54,8 @@ func Read(p *rig.Profile) (curves [2]Curve, err error) {
 func readCurve(path string) (Curve, error) {
 	table, err := textfile.ReadTableInOrder(path,
 		textfile.Column{Name: "frequency", Aliases: []string{"freq", "f", "hz"}, Quantity: quantity.Frequency},
-		textfile.Column{Name: "level", Aliases: []string{"magnitude", "mag", "spl", "gain", "response", "amplitude", "db"}, Quantity: quantity.Level})
+		textfile.Column{Name: "level", Aliases: []string{"magnitude", "mag", "spl", "gain", "response", "amplitude", "db"},
+			Quantity: quantity.Level})
 	if err != nil {
 		return Curve{}, err
 	}
@@ -70,11 +72,13 @@ func readCurve(path string) (Curve, error) {
 		}
 	}
 	if len(c.levels) < 2 || c.frequencies[0] > 1000 || c.frequencies[len(c.levels)-1] < 1000 {
-		return Curve{}, fmt.Errorf("%s must have two rows or more, from below 1 kHz to above it; give frequencies in Hz, or name their unit in the header", path)
+		return Curve{}, fmt.Errorf("%s must have two rows or more, from below 1 kHz to above it; give frequencies in Hz, "+
+			"or name their unit in the header", path)
 	}
 	for _, hz := range c.frequencies {
 		if level := c.At(hz); hz >= 100 && hz <= 16000 && math.Abs(level) > maxLevel {
-			return Curve{}, fmt.Errorf("%s has %+.0f dB at %g Hz, which is no microphone's response; the second column must be the level in dB", path, level, hz)
+			return Curve{}, fmt.Errorf("%s has %+.0f dB at %g Hz, which is no microphone's response; the second column must be the level in dB",
+				path, level, hz)
 		}
 	}
 	return c, nil

@@ -58,7 +58,8 @@ func (r Range) Parse(text string) (float64, error) {
 	value, ok := sumOfTimes(tidy, r.Kind)
 	if !ok {
 		var err error
-		if value, err = r.single(tidy); err != nil {
+		value, err = r.single(tidy)
+		if err != nil {
 			return 0, fmt.Errorf("%q %w", text, err)
 		}
 	}

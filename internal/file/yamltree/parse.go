@@ -88,7 +88,8 @@ func sameShape(a, b *Node) bool {
 
 // cures are matched against the library's messages, in this order.
 var cures = []struct{ symptom, cure string }{
-	{"mapping values are not allowed", "align the key with its neighbours, put a space after every key's colon, and put a value that holds ': ' in quotes"},
+	{"mapping values are not allowed",
+		"align the key with its neighbours, put a space after every key's colon, and put a value that holds ': ' in quotes"},
 	{"expected ':'", "write key: value, with a space after the colon"},
 	{"expected ',' or", "close the bracket, and part its entries with commas"},
 	{"escape", "put text with backslashes in single quotes"},

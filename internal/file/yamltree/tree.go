@@ -61,7 +61,8 @@ func (b *builder) build(from *yaml.Node, depth int) (*Node, *Error) {
 	if depth > MaxDepth {
 		return nil, &Error{from.Line, fmt.Sprintf("this is nested more than %d deep; check for an alias inside its own anchor", MaxDepth)}
 	}
-	if b.nodes++; b.nodes > MaxNodes {
+	b.nodes++
+	if b.nodes > MaxNodes {
 		return nil, &Error{from.Line, fmt.Sprintf("there are more than %d values once aliases are expanded; use fewer", MaxNodes)}
 	}
 	switch from.Kind {

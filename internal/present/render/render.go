@@ -23,7 +23,8 @@ func (p Path) at(seconds float64) hrir.Direction {
 	if to.Seconds > from.Seconds {
 		share = (seconds - from.Seconds) / (to.Seconds - from.Seconds)
 	}
-	return hrir.Direction{Azimuth: from.Azimuth + share*(to.Azimuth-from.Azimuth), Elevation: from.Elevation + share*(to.Elevation-from.Elevation)}.Folded()
+	return hrir.Direction{Azimuth: from.Azimuth + share*(to.Azimuth-from.Azimuth),
+		Elevation: from.Elevation + share*(to.Elevation-from.Elevation)}.Folded()
 }
 
 // Head gives a pair of responses for any direction, with the delays in them.
@@ -96,7 +97,9 @@ func Bursts(seconds, rate float64) []float32 {
 	for k := range sound {
 		white := random.NormFloat64()
 		low += 0.1 * (white - low)
-		sound[k] = float32(0.03 * (white + 4*low) * min(1, 4*max(0, math.Sin(8*math.Pi*float64(k)/rate)+0.25)) * min(1, float64(min(k, len(sound)-k))/(0.01*rate)))
+		pulse := min(1, 4*max(0, math.Sin(8*math.Pi*float64(k)/rate)+0.25)) // four a second
+		fade := min(1, float64(min(k, len(sound)-k))/(0.01*rate))
+		sound[k] = float32(0.03 * (white + 4*low) * pulse * fade)
 	}
 	return sound
 }
