@@ -98,6 +98,23 @@ func (c *Calibration) tolerancesForMake(t rig.Tolerances) (rig.Tolerances, verdi
 			"and what they lack is divided out as far as the noise allows", low, high)}
 }
 
+// bassEdge is where a loudspeaker's band is taken to begin, in Hz. On a shelf about 10 dB down, a decibel moves BandLow by
+// an octave, so one that has nearly the bass of the others counts as reaching as far as is asked.
+func (c *Calibration) bassEdge(l *Loudspeaker, t rig.Tolerances) float64 {
+	const nearly = 5 // dB, as resonances give
+	asked := float64(t.BandLow)
+	if asked < defaultBandLow || l.BandLow > leastBandLow || c.medianOf(func(l *Loudspeaker) float64 { return l.BandLow }) > asked {
+		return l.BandLow
+	}
+	for b, hz := range c.Frequencies {
+		relative := func(l *Loudspeaker) float64 { return l.Response[b] - l.Level }
+		if asked <= hz && hz < l.BandLow && relative(l) < c.medianOf(relative)-nearly {
+			return l.BandLow
+		}
+	}
+	return min(asked, l.BandLow)
+}
+
 // spans reports whether a band in Hz, known to a sixth of an octave, is as wide as the tolerances ask.
 func (c *Calibration) spans(low, high float64, t rig.Tolerances) bool {
 	halfBand := math.Exp2(1.0 / 12)
@@ -136,7 +153,7 @@ func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typical
 		fail(finding.WrongLevel, "is %+.1f dB from the median level, where ±%g dB are allowed; "+
 			"check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
 	}
-	if !c.spans(l.BandLow, l.BandHigh, tolerances) {
+	if !c.spans(c.bassEdge(l, tolerances), l.BandHigh, tolerances) {
 		fail(finding.NarrowBand, "is usable from %.0f Hz to %.0f Hz only, not from %.0f Hz to %.0f Hz; a driver may be damaged or covered",
 			l.BandLow, l.BandHigh, tolerances.BandLow, c.highestAsked(tolerances))
 	}

@@ -64,6 +64,20 @@ func TestABandThatTheProfileAsksForIsEnforced(t *testing.T) {
 	}
 }
 
+// Where the bass lies about 10 dB down, the edge of one make's band is anywhere between 200 and 700 Hz.
+func TestAShelfInTheBassIsNoDamage(t *testing.T) {
+	t.Parallel()
+	p := rigtest.Profile(t, rigtest.Keys{
+		"loudspeakers": "[{output: 1, count: 5, elevation: -40, elevation_step: 30, distance: 1.5m}]",
+		"simulation":   "{room: chamber, seed: 100014, loudspeakers: {gain: 2dB, resonance: 5dB, droop: 12dB}}",
+		"calibration":  "{sweep: 600ms}",
+	})
+	c, _ := measure(t, p, calibration.Options{})
+	if c.Findings.Has("narrow-band") || !slices.ContainsFunc(c.Loudspeakers, func(l calibration.Loudspeaker) bool { return l.BandLow > 500 }) {
+		t.Error(c.Findings)
+	}
+}
+
 // A few centimetres away, the tail moves every band of a response by decibels.
 func TestAnotherTailIsNoDrift(t *testing.T) {
 	t.Parallel()
