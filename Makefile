@@ -13,7 +13,7 @@ build: build-packages
 	go build -ldflags '$(LDFLAGS)' -o $(HRTFRIG) ./cmd/hrtfrig
 
 demo: build
-	$(HRTFRIG) measure --rig rigs/simulated.yaml --out out/demo-$$(date +%Y%m%d-%H%M%S)
+	$(HRTFRIG) measure --rig rigs/demo.yaml --out out/demo-$$(date +%Y%m%d-%H%M%S)
 
 test: test-packages
 	go test ./...

@@ -1,4 +1,4 @@
-# An arc of 39 loudspeakers and a 20 s turn, all simulated: it needs no hardware.
+# An arc of 39 loudspeakers and a 20 s turn, simulated without echoes: the rig when none is named.
 # docs/profile.md lists every key.
 format: 1
 name: simulated

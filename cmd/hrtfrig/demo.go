@@ -13,11 +13,11 @@ func newDemoCommand(term *terminal) *cobra.Command {
 	options := measureOptions{}
 	cmd := &cobra.Command{
 		Use:     "demo",
-		Short:   "Measure a simulated head on a simulated rig, with no hardware and no files",
+		Short:   "Measure a simulated person in a simulated anechoic chamber, with no hardware and no files",
 		Example: "  hrtfrig demo",
 		Args:    exactArguments(0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			p, err := profileOrDefault("")
+			p, err := shippedProfile("demo.yaml")
 			if err != nil {
 				return err
 			}

@@ -56,7 +56,11 @@ func profileOrDefault(file string) (*rig.Profile, error) {
 	if file != "" {
 		return rig.Load(file)
 	}
-	text, err := rigs.Files.ReadFile(rigs.Default)
+	return shippedProfile(rigs.Default)
+}
+
+func shippedProfile(name string) (*rig.Profile, error) {
+	text, err := rigs.Files.ReadFile(name)
 	if err != nil {
 		return nil, err
 	}
