@@ -9,13 +9,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/file/atomicfile"
 	"hrtfrig/internal/testkit/measured"
 )
@@ -40,7 +38,11 @@ func data(name string) string { return filepath.Join(measured.Folder(), name) }
 const scoreHeader = "ILD dB|ITD µs|ERB dB|NMSE dB|Inaudible"
 
 func scoreCells(s hrir.Scores) string {
-	return fmt.Sprintf("%.2f|%.1f|%.2f|%.1f|%s", s.ILD.P95, s.ITD.P95, s.ERB.P95, s.NMSE, map[bool]string{true: "yes", false: "no"}[s.Inaudible()])
+	inaudible := "no"
+	if s.Inaudible() {
+		inaudible = "yes"
+	}
+	return fmt.Sprintf("%.2f|%.1f|%.2f|%.1f|%s", s.ILD.P95, s.ITD.P95, s.ERB.P95, s.NMSE, inaudible)
 }
 
 func main() {
@@ -54,7 +56,7 @@ func run(ctx context.Context, args []string) error {
 	if _, err := os.Stat(data(sphereFile)); err != nil || len(args) == 0 {
 		return fmt.Errorf("name the document, and set HRTFRIG_DATA to the folder of the measured heads that it lists (%w)", err)
 	}
-	for _, t := range []table{defaultTable(), nlmsTable(), orderTable(), sessionTable(), molinaTable()} {
+	for _, t := range []table{roomTable(), peopleTable(), defaultTable(), nlmsTable(), orderTable(), sessionTable(), molinaTable()} {
 		if len(args) > 1 && !slices.Contains(args[1:], t.name) {
 			continue
 		}
@@ -72,17 +74,16 @@ func run(ctx context.Context, args []string) error {
 
 func (t table) compute(ctx context.Context) (string, error) {
 	rows := make([][]string, len(t.jobs))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(min(4, runtime.GOMAXPROCS(0)))
-	for i, job := range t.jobs {
-		group.Go(func() (err error) {
-			rows[i], err = job(ctx)
+	const mostAtOnce = 4 // for the memory's sake
+	err := parallel.DoWithin(ctx, len(t.jobs), mostAtOnce, func() func(int) error {
+		return func(i int) (err error) {
+			rows[i], err = t.jobs[i](ctx)
 			return err
-		})
-	}
-	err := group.Wait()
+		}
+	})
+	rule := "---" + strings.Repeat("|---", strings.Count(t.header, "|"))
 	var text strings.Builder
-	for _, row := range slices.Concat(append([][]string{{t.header, "---" + strings.Repeat("|---", strings.Count(t.header, "|"))}}, rows...)...) {
+	for _, row := range append([]string{t.header, rule}, slices.Concat(rows...)...) {
 		fmt.Fprintf(&text, "| %s |\n", strings.ReplaceAll(row, "|", " | "))
 	}
 	return text.String(), err

@@ -49,10 +49,11 @@ func sessionTable() table {
 	add("simulated", "5 min turn", func(p *rig.Profile) { p.Table.Revolution = 5 * time.Minute }, "nlms")
 	add("arc39-mesm", "none", asShipped, sweeps.OneAzimuth)
 	add("arc39-mesm", "60 dB, 3 % THD", harsh)
-	add("arc39-mesm", "measured decay; 4° limits", func(p *rig.Profile) { p.Sweeps.Decay, p.Sweeps.PerSweep, p.Sweeps.Between = nil, 4, 4 }, sweeps.OneAzimuth)
+	hasty := func(p *rig.Profile) { p.Sweeps.Decay, p.Sweeps.PerSweep, p.Sweeps.Between = nil, 4, 4 }
+	add("arc39-mesm", "measured decay; 4° limits", hasty, sweeps.OneAzimuth)
 	add("arc39-stepped", "none", asShipped)
 	add("reflecting-room", "none", asShipped)
-	add("reflecting-room", "448 taps, 31 s, as recommended", func(p *rig.Profile) { p.Excitation.Taps, p.Table.Revolution = 448, 31*time.Second })
+	add("reflecting-room", "448 taps, 31 s", func(p *rig.Profile) { p.Excitation.Taps, p.Table.Revolution = 448, 31*time.Second })
 	add("head-tracked", "none", asShipped, tracked.Progressive)
 	add("simulated", "±3° sway", func(p *rig.Profile) { p.Tracker.Simulated.Sway = 3 })
 	add("simulated", "±3° sway, tracked", func(p *rig.Profile) { p.Tracker.Simulated.Sway, p.Tracker.Driver = 3, "simulated" })
@@ -66,23 +67,25 @@ func measure(ctx context.Context, p *rig.Profile, methods []string) (rows []stri
 	}
 	defer func() { _ = os.RemoveAll(folder) }() // it holds only what was simulated
 	head, err := sofa.Read(string(p.Simulation.Head))
-	if err == nil {
-		_, err = session.New(p, session.Options{Folder: folder}).Measure(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := session.New(p, session.Options{Folder: folder}).Measure(ctx); err != nil {
+		return nil, err
 	}
 	for _, name := range methods {
+		options := session.IdentifyOptions{Options: identify.Options{Method: name}, AcceptFailed: true}
+		set, result, err := session.Identify(ctx, folder, options)
 		if err != nil {
 			return nil, err
 		}
-		var set *hrir.Set
-		var result *session.Result
-		if set, result, err = session.Identify(ctx, folder, session.IdentifyOptions{Options: identify.Options{Method: name}, AcceptFailed: true}); err != nil {
+		scores, err := hrir.Compare(set, head, hrir.CompareOptions{})
+		if err != nil {
 			return nil, err
 		}
-		var scores hrir.Scores
-		scores, err = hrir.Compare(set, head, hrir.CompareOptions{})
 		rows = append(rows, fmt.Sprintf("%s|%.0f s|%s|%s", result.Report.Method, result.Seconds, scoreCells(scores), result.Verdict))
 	}
-	return rows, err
+	return rows, nil
 }
 
 func molinaTable() table {
@@ -109,7 +112,8 @@ func molinaTable() table {
 			if err != nil {
 				return nil, err
 			}
-			return []string{fmt.Sprintf("%s|%g s|%.1f|%.1f|%.1f", c.signal, float64(c.blocks)/12, c.published, trial.MeanNMSE(progressive.Set, head), trial.MeanNMSE(fitted.Set, head))}, nil
+			return []string{fmt.Sprintf("%s|%g s|%.1f|%.1f|%.1f", c.signal, float64(c.blocks)/12, c.published,
+				trial.MeanNMSE(progressive.Set, head), trial.MeanNMSE(fitted.Set, head))}, nil
 		})
 	}
 	return t

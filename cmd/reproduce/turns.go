@@ -15,7 +15,8 @@ import (
 
 // record cuts the head at an order, unless that is 0.
 func record(file string, order int, c trial.Case) (_ *trial.Trial, err error) {
-	if c.Head, err = trial.Head(data(file)); err != nil {
+	c.Head, err = trial.Head(data(file))
+	if err != nil {
 		return nil, err
 	}
 	if order > 0 {
@@ -38,7 +39,8 @@ func defaultTable() table {
 			}
 			all := o.Misjudgements()
 			near := slices.DeleteFunc(slices.Clone(all), func(dB float64) bool { return math.Abs(dB) > 3 })
-			return []string{fmt.Sprintf("%s|%s|%s|%.1f|%d %%", name, head, scoreCells(o.Scores), o.Report.Accuracy.NMSE, 100*len(near)/len(all))}, nil
+			return []string{fmt.Sprintf("%s|%s|%s|%.1f|%d %%", name, head, scoreCells(o.Scores), o.Report.Accuracy.NMSE,
+				100*len(near)/len(all))}, nil
 		})
 	}
 	const smooth = "KU100, order 40"
@@ -48,8 +50,10 @@ func defaultTable() table {
 	add("20 s, 90 dB", smooth, sphereFile, 40, quiet)
 	add("20 s, 60 dB", smooth, sphereFile, 40, noisy)
 	add("20 s, 60 dB", "KU100 circle", circleFile, 0, noisy)
-	add("20 loudspeakers, 25 s, 90 dB, 5 % ripple", smooth, sphereFile, 40, trial.Case{Loudspeakers: 20, Seconds: 25, PeakSNR: 90, Ripple: 0.05})
-	add("10 loudspeakers, 40 s, 90 dB, three coughs", smooth, sphereFile, 40, trial.Case{Loudspeakers: 10, Seconds: 40, PeakSNR: 90, Coughs: []float64{0.2, 0.5, 0.77}})
+	add("20 loudspeakers, 25 s, 90 dB, 5 % ripple", smooth, sphereFile, 40,
+		trial.Case{Loudspeakers: 20, Seconds: 25, PeakSNR: 90, Ripple: 0.05})
+	add("10 loudspeakers, 40 s, 90 dB, three coughs", smooth, sphereFile, 40,
+		trial.Case{Loudspeakers: 10, Seconds: 40, PeakSNR: 90, Coughs: []float64{0.2, 0.5, 0.77}})
 	add("20 s, 90 dB, 3 % THD", smooth, sphereFile, 40, distorted)
 	add("20 s, 90 dB", "KU100 circle", circleFile, 0, quiet)
 	add("20 s, 90 dB", "KU100 sphere", sphereFile, 0, quiet)
@@ -62,21 +66,25 @@ func defaultTable() table {
 
 func nlmsTable() table {
 	t := table{name: "nlms", header: "Loudspeakers|Turn|Peak SNR|NLMS, μ = 1|μ = 0.5|μ = 0.25|auto"}
+	methods := []identify.Options{{Method: "nlms", StepSize: 1}, {Method: "nlms", StepSize: 0.5}, {Method: "nlms", StepSize: 0.25}, {}}
 	for _, loudspeakers := range []int{10, 20, 39} {
 		for _, minutes := range []float64{1, 5, 15} {
 			for _, snr := range []float64{90, 60} {
 				t.jobs = append(t.jobs, func(ctx context.Context) ([]string, error) {
 					recorded, err := record(sphereFile, 40, trial.Case{Loudspeakers: loudspeakers, Seconds: 60 * minutes, PeakSNR: snr})
+					if err != nil {
+						return nil, err
+					}
 					row := fmt.Sprintf("%d|%g min|%g dB", loudspeakers, minutes, snr)
-					for _, o := range []identify.Options{{Method: "nlms", StepSize: 1}, {Method: "nlms", StepSize: 0.5}, {Method: "nlms", StepSize: 0.25}, {}} {
-						var outcome *trial.Outcome
-						if err == nil {
-							outcome, err = recorded.Identify(ctx, o)
-						}
+					for _, o := range methods {
+						outcome, err := recorded.Identify(ctx, o)
 						if err != nil {
 							return nil, err
 						}
-						row += fmt.Sprintf("|%.2f, %.0f%s", outcome.Scores.ERB.P95, outcome.Scores.NMSE, map[bool]string{false: " ✕"}[outcome.Scores.Inaudible()])
+						row += fmt.Sprintf("|%.2f, %.0f", outcome.Scores.ERB.P95, outcome.Scores.NMSE)
+						if !outcome.Scores.Inaudible() {
+							row += " ✕"
+						}
 					}
 					return []string{row}, nil
 				})
