@@ -15,16 +15,27 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/method/static"
 	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/playback"
-	"hrtfrig/verdict"
 )
 
-// ImportOptions describe a turn that other software recorded. docs/formats.md defines the files.
+// ImportOptions describe a turn, or static sweeps, that other software recorded. docs/importing.md defines the files.
 type ImportOptions struct {
 	// The paths of the files. Reference may be empty.
 	Recording, Excitation, Angles, Reference string
+	// RightRecording, unless empty, holds the right ear, and Recording then only the left.
+	RightRecording string
+	// Takes, unless empty, is a table or a pattern of one file for each direction, in place of a recording with its log
+	// and elevations. Excitation may then be empty, if the files are impulse responses, and Taps 0.
+	Takes string
+	// FindLatency has the latency of Takes found, instead of given.
+	FindLatency bool
+	// Loopback is the channel of Takes, from 1, that recorded what was played: 0 to look for one, and negative for none.
+	Loopback int
+	// Progress, unless nil, is told how many files of Takes have been read.
+	Progress func(done, total int)
 	// Poses is a head tracker's log, for one loudspeaker and no table, instead of Angles. Axes and
 	// Order say what its columns hold, as the keys of a profile do.
 	Poses, Axes, Order string
@@ -61,6 +72,9 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 	if err := errors.Join(sessiondir.CheckFree(o.Folder), checkLabels(o.Subject, o.Note)); err != nil {
 		return nil, err
 	}
+	if o.Takes != "" {
+		return importTakes(ctx, o)
+	}
 	in, err := readImport(o)
 	if err != nil {
 		return nil, err
@@ -69,32 +83,86 @@ func Import(ctx context.Context, o ImportOptions) (*Result, error) {
 	if err := in.zeroYaw(ctx); err != nil {
 		return nil, err
 	}
+	m := sessiondir.Manifest{
+		Method: sequence.Name, SampleRate: in.rate, Taps: o.Taps, Loudspeakers: in.loudspeakers, Latency: o.Latency, Findings: in.findings,
+	}
+	return createImported(ctx, o, m, func(f *sessiondir.Folder) error { return in.store(ctx, f) })
+}
 
+func importTakes(ctx context.Context, o ImportOptions) (*Result, error) {
+	options := static.Options{
+		Takes: o.Takes, Excitation: o.Excitation, Reference: o.Reference, Ears: o.Ears, Loopback: o.Loopback, Taps: o.Taps,
+		Distance: cmp.Or(o.Distance, DefaultDistance), Progress: o.Progress,
+	}
+	if !o.FindLatency {
+		options.Latency = &o.Latency
+	}
+	const fewestTaps = 32
+	if o.Taps != 0 && (o.Taps < fewestTaps || o.Taps > sessiondir.MaxTaps) {
+		return nil, fmt.Errorf("responses of %d taps are impossible; give from %d to %d, or leave --taps out",
+			o.Taps, fewestTaps, sessiondir.MaxTaps)
+	}
+	if err := checkDistance(options.Distance); err != nil {
+		return nil, err
+	}
+	in, err := static.Read(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	m, store, err := in.Manifest()
+	if err != nil {
+		return nil, err
+	}
+	return createImported(ctx, o, m, store)
+}
+
+// createImported makes the folder, has store write its files, and judges it.
+func createImported(ctx context.Context, o ImportOptions, m sessiondir.Manifest, store func(*sessiondir.Folder) error) (*Result, error) {
+	m.Origin, m.Date, m.Subject, m.Note = sessiondir.Imported, time.Now().UTC().Truncate(time.Second), o.Subject, o.Note
 	_, absent := os.Lstat(o.Folder)
-	f, err := sessiondir.Create(o.Folder, sessiondir.Manifest{
-		Origin: sessiondir.Imported, Date: time.Now().UTC().Truncate(time.Second), Subject: o.Subject, Note: o.Note,
-		Method: sequence.Name, SampleRate: in.rate, Taps: o.Taps, Loudspeakers: in.loudspeakers, Latency: o.Latency,
-	})
+	f, err := sessiondir.Create(o.Folder, m)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	if err := in.store(ctx, f); err != nil {
+	var result *Result
+	err = store(f)
+	if err == nil {
+		result, err = sealImported(ctx, f)
+	}
+	if err != nil {
 		f.Close()
 		discard(f, absent != nil)
 		return nil, err
 	}
-	result := newResult()
-	result.add(in.findings...)
-	result.describe(f)
 	return result, nil
+}
+
+func sealImported(ctx context.Context, f *sessiondir.Folder) (*Result, error) {
+	if err := f.Seal(sessiondir.Recorded); err != nil {
+		return nil, err
+	}
+	if _, err := inspected(ctx, f); err != nil {
+		return nil, err
+	}
+	result := newResult()
+	result.describe(f)
+	if f.Manifest.Method == sequence.Name {
+		// This is not stored: an identification says for itself what it covers.
+		coverage, err := judgeCoverage(f)
+		if err != nil {
+			return nil, err
+		}
+		result.add(coverage...)
+	}
+	return result, f.Save()
 }
 
 // discard removes, by name, what a failed import wrote: copies of files that still exist.
 func discard(f *sessiondir.Folder, madeFolder bool) {
 	for _, name := range []string{
 		sessiondir.EarsFile, sessiondir.ExcitationFile, sessiondir.AnglesFile, sessiondir.PosesFile,
-		sessiondir.ReferenceFile, sessiondir.ManifestFile,
+		sessiondir.ReferenceFile, sessiondir.ResponsesFile, sessiondir.CentresFile, sessiondir.ManifestFile,
 	} {
 		_ = os.Remove(f.File(name)) // it may not have come to that file
 	}
@@ -104,7 +172,6 @@ func discard(f *sessiondir.Folder, madeFolder bool) {
 }
 
 func (in *importing) store(ctx context.Context, f *sessiondir.Folder) error {
-	f.Manifest.Findings = in.findings
 	err := f.WriteExcitation(in.excitation)
 	if in.poses != nil {
 		f.Manifest.Method, f.Manifest.Tracker = tracked.Name, &sessiondir.Tracker{Frame: "room"}
@@ -115,25 +182,10 @@ func (in *importing) store(ctx context.Context, f *sessiondir.Folder) error {
 	if err == nil && in.references != nil {
 		err = wavfile.Write(f.File(sessiondir.ReferenceFile), in.references, in.rate)
 	}
-	if err == nil {
-		err = in.copyEars(ctx, f)
-	}
-	if err == nil {
-		err = f.Seal(sessiondir.Recorded)
-	}
-	if err == nil {
-		_, err = inspected(ctx, f)
-	}
-	if err == nil && in.poses == nil {
-		// This is not stored: an identification says for itself what it covers.
-		var coverage verdict.Findings
-		coverage, err = judgeCoverage(f)
-		in.findings = slices.Concat(in.findings, coverage)
-	}
 	if err != nil {
 		return err
 	}
-	return f.Save()
+	return in.copyEars(ctx, f)
 }
 
 func (in *importing) copyEars(ctx context.Context, f *sessiondir.Folder) (err error) {

@@ -51,8 +51,9 @@ func (in *importing) placeLoudspeakers() error {
 		return fmt.Errorf("there are %d elevations; give one for each loudspeaker, from 1 to %d", len(o.Elevations), sessiondir.MaxLoudspeakers)
 	case o.Taps < 1 || o.Taps > sessiondir.MaxTaps:
 		return fmt.Errorf("a slot of %d taps is impossible; give from 1 to %d", o.Taps, sessiondir.MaxTaps)
-	case !(distance >= 0.1 && distance <= 30):
-		return fmt.Errorf("the distance is %g m; give one from 0.1 m to 30 m", distance)
+	}
+	if err := checkDistance(distance); err != nil {
+		return err
 	}
 	for m, elevation := range o.Elevations {
 		if !(math.Abs(elevation) <= 270) {
@@ -69,11 +70,22 @@ func (in *importing) placeLoudspeakers() error {
 	return nil
 }
 
+func checkDistance(metres float64) error {
+	if !(metres >= 0.1 && metres <= 30) {
+		return fmt.Errorf("the distance is %g m; give one from 0.1 m to 30 m", metres)
+	}
+	return nil
+}
+
 func (in *importing) openRecording() error {
 	o := in.options
-	file, err := wavfile.Open(o.Recording)
+	file, err := wavfile.OpenEars(o.Recording, o.RightRecording)
 	if err != nil {
 		return err
+	}
+	if o.RightRecording != "" {
+		o.Recording += " with " + o.RightRecording // for the messages
+		in.options = o
 	}
 	left, right := o.Ears[0], o.Ears[1]
 	unnamed := left == 0 && right == 0
@@ -83,7 +95,7 @@ func (in *importing) openRecording() error {
 	in.ears, in.rate = sessiondir.NewSound(file, left-1, right-1), file.SampleRate
 	switch {
 	case file.Channels == 1:
-		return fmt.Errorf("%s is mono; the recording needs one channel for each ear", o.Recording)
+		return fmt.Errorf("%s is mono; give one channel for each ear, or two files as in --recording left.wav,right.wav", o.Recording)
 	case unnamed && file.Channels > 2:
 		return fmt.Errorf("%s has %d channels; say which are the left and the right ear, as with --ears 1,2", o.Recording, file.Channels)
 	case left == right || min(left, right) < 1 || max(left, right) > file.Channels:

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -20,31 +22,39 @@ func init() { commands = append(commands, newImportCommand) }
 func newImportCommand(term *terminal) *cobra.Command {
 	var options session.ImportOptions
 	var elevations string
+	var recordings []string
 	var ears []int
 	var strict bool
 	var yawZero float64
 	cmd := &cobra.Command{
-		Use:   "import --recording WAV --excitation WAV --angles CSV --elevations=LIST --taps N --out SESSION",
-		Short: "Make a session from a turn that other software recorded",
-		Long: `Make a session folder from a turn that other software recorded, and judge the take.
+		Use: `import --recording WAV --excitation WAV --angles CSV --elevations=LIST --taps N --out SESSION
+  hrtfrig import --takes CSV|PATTERN [--excitation WAV] --out SESSION`,
+		Short: "Make a session from a turn, or from static sweeps, that other software recorded",
+		Long: `Make a session folder from what other software recorded, and judge the take.
 
-The excitation is one period x of M·N samples. Loudspeaker m, from 0 and in the order of
+A turn: the excitation is one period x of M·N samples. Loudspeaker m, from 0 and in the order of
 --elevations, plays x(k − m·N) from sample 0 on. The angle log has the columns time_s, from the
-recording's first sample, and azimuth_deg, the source's azimuth seen from the head.`,
+recording's first sample, and azimuth_deg, the source's azimuth seen from the head.
+
+Static sweeps, one file for each direction: --takes is a table with the columns file (or left and
+right, for mono files), azimuth_deg and elevation_deg. It may add distance_m, and reference: the same
+sweep recorded at the centre of the head. Or it is a pattern of the files' names, with {azimuth},
+{elevation}, {distance}, {ear} for L or R, and * for anything else. Repeats of a direction are averaged.
+The excitation is whatever was played, with its silence; without one, the files are impulse responses.`,
 		Example: `  hrtfrig import --recording ears.wav --excitation period.wav --angles angles.csv \
       --elevations=-40,-15,0,15,45,75 --taps 256 --latency 700 --out session
+  hrtfrig import --takes takes.csv --excitation sweep.wav --out session
+  hrtfrig import --takes 'az{azimuth}_el{elevation}.wav' --excitation sweep.wav --out session
   hrtfrig identify session --out hrir.sofa`,
 		Args: exactArguments(0),
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			log := "angles"
-			if options.Poses != "" {
-				log = "poses"
+			if options.Takes != "" {
+				err = checkTakesFlags(cmd)
+			} else {
+				err = readTurnFlags(cmd, &options, recordings, elevations)
 			}
-			if err := requireFlags(cmd, "recording", "excitation", log, "elevations", "taps", "out"); err != nil {
+			if err != nil {
 				return err
-			}
-			if options.Elevations, err = parseElevations(elevations); err != nil {
-				return usageError{fmt.Errorf("--elevations: %w", err)}
 			}
 			if len(ears) != 0 && len(ears) != 2 {
 				return usageError{errors.New("--ears takes two channels, the left ear's and the right's, such as 1,2")}
@@ -56,7 +66,11 @@ recording's first sample, and azimuth_deg, the source's azimuth seen from the he
 				return usageError{errors.New("--yaw-zero and --counts-per-turn take finite numbers")}
 			}
 			copy(options.Ears[:], ears)
+			screen := newScreen(term)
+			options.FindLatency = !cmd.Flags().Changed("latency")
+			options.Progress = func(done, total int) { screen.count("file", done, total) }
 			result, err := session.Import(cmd.Context(), options)
+			screen.clear()
 			if err != nil {
 				return err
 			}
@@ -64,8 +78,10 @@ recording's first sample, and azimuth_deg, the source's azimuth seen from the he
 		},
 	}
 	f := cmd.Flags()
-	f.StringVar(&options.Recording, "recording", "", "WAV file of the left and the right ear")
-	f.StringVar(&options.Excitation, "excitation", "", "mono WAV file of one period")
+	f.StringArrayVar(&recordings, "recording", nil, "WAV file of the left and the right ear, or two mono files as LEFT,RIGHT")
+	f.StringVar(&options.Takes, "takes", "", "instead of a turn: a table of one file for each direction, or a pattern of their names")
+	f.IntVar(&options.Loopback, "loopback", 0, "the channel of --takes, from 1, that recorded what was played; -1 for none (default: found)")
+	f.StringVar(&options.Excitation, "excitation", "", "WAV file of one period of a turn, or of all that was played for each of --takes")
 	f.StringVar(&options.Angles, "angles", "", "table of time_s and azimuth_deg")
 	f.Float64Var(&options.CountsPerTurn, "counts-per-turn", 0,
 		"if --angles holds an encoder's counts: how many make a turn; negative if the source's azimuth falls as they rise")
@@ -78,9 +94,11 @@ left, nose up and right ear down. Say what the columns named yaw, pitch and roll
 	f.Float64Var(&yawZero, "yaw-zero", 0, "the yaw that --poses holds while the head faces ahead (default: found from the ears)")
 	f.StringVar(&options.Order, "axis-order", "", "the order in which those angles apply (default: yaw-pitch-roll)")
 	f.StringVar(&elevations, "elevations", "", "the loudspeakers' elevations in degrees, such as -30,0,30, or FIRST:STEP:LAST")
-	f.IntVar(&options.Taps, "taps", 0, "the slot length N")
-	f.Int64Var(&options.Latency, "latency", 0, "D in samples: sample k + D of the recording answers to playback sample k")
-	f.StringVar(&options.Reference, "reference", "", "WAV file of each loudspeaker's response at the centre of the head, without the latency")
+	f.IntVar(&options.Taps, "taps", 0, "the slot length N; for --takes, the length of a response (default: about 20 ms)")
+	f.Int64Var(&options.Latency, "latency", 0,
+		"D in samples: sample k + D of the recording answers to playback sample k (default: 0 for a turn, found for --takes)")
+	f.StringVar(&options.Reference, "reference", "",
+		"WAV file of each loudspeaker's response at the centre of the head, without the latency: one channel for each elevation")
 	f.IntSliceVar(&ears, "ears", nil, "the recording's channels, from 1, of the left and the right ear, if it has more than two")
 	f.Float64Var(&options.Distance, "distance", session.DefaultDistance, "the loudspeakers' distance in metres")
 	f.BoolVar(&options.LongPeriod, "long-period", false,
@@ -90,6 +108,54 @@ left, nose up and right ear down. Say what the columns named yaw, pitch and roll
 	f.StringVar(&options.Folder, "out", "", "the new session folder")
 	addStrictFlag(cmd, &strict)
 	return cmd
+}
+
+func checkTakesFlags(cmd *cobra.Command) error {
+	for _, name := range []string{
+		"recording", "angles", "counts-per-turn", "log-start", "poses", "axes", "yaw-zero", "axis-order", "elevations", "long-period",
+	} {
+		if cmd.Flags().Changed(name) {
+			return usageError{fmt.Errorf("--%s is for a turn, and --takes for one file for each direction; leave one out", name)}
+		}
+	}
+	return requireFlags(cmd, "out")
+}
+
+func readTurnFlags(cmd *cobra.Command, o *session.ImportOptions, recordings []string, elevations string) (err error) {
+	log := "angles"
+	if o.Poses != "" {
+		log = "poses"
+	}
+	if err := requireFlags(cmd, "recording", "excitation", log, "elevations", "taps", "out"); err != nil {
+		return err
+	}
+	if cmd.Flags().Changed("loopback") {
+		return usageError{errors.New("--loopback is for --takes; give a turn's latency with --latency")}
+	}
+	paths := splitPaths(recordings)
+	if len(paths) > 2 {
+		return usageError{errors.New("--recording takes one file, or the left ear's and the right ear's")}
+	}
+	o.Recording, o.RightRecording = paths[0], strings.Join(paths[1:], "")
+	o.Elevations, err = parseElevations(elevations)
+	if err != nil {
+		return usageError{fmt.Errorf("--elevations: %w", err)}
+	}
+	return nil
+}
+
+// listComma parts two WAV files. Other commas belong to a name.
+var listComma = regexp.MustCompile(`(?i)(\.wav), *`)
+
+// splitPaths takes the values of a flag that may be repeated, each of which may be a list.
+func splitPaths(values []string) (paths []string) {
+	for _, value := range values {
+		if _, err := os.Stat(value); err != nil {
+			value = listComma.ReplaceAllString(value, "$1\x00")
+		}
+		paths = append(paths, strings.Split(value, "\x00")...)
+	}
+	return paths
 }
 
 func addStrictFlag(cmd *cobra.Command, strict *bool) {

@@ -32,6 +32,8 @@ const (
 	ProfileFile     = "profile.yaml"
 	CalibrationFile = "calibration.json"
 	ReferenceFile   = "reference.wav"
+	ResponsesFile   = "responses.wav"
+	CentresFile     = "centres.wav"
 	LogFile         = "session.log"
 	ResultFile      = "result.json"
 	SOFAFile        = "hrir.sofa"

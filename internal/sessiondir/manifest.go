@@ -21,8 +21,10 @@ const FormatVersion = 2
 const (
 	maxManifestBytes = 16 << 20
 	MaxLoudspeakers  = 512
-	MaxTaps          = 1 << 16
-	maxLatency       = 1 << 40 // samples
+	// MaxTakes bounds the files of an import, each of which may have a loudspeaker of its own.
+	MaxTakes   = 20000
+	MaxTaps    = 1 << 16
+	maxLatency = 1 << 40 // samples
 )
 
 // State says how far a take got.
@@ -170,7 +172,7 @@ func (m *Manifest) validate() error {
 		return fmt.Errorf("the sample rate is %g Hz", m.SampleRate)
 	case m.Taps < 1 || m.Taps > MaxTaps:
 		return fmt.Errorf("there are %d taps", m.Taps)
-	case len(m.Loudspeakers) < 1 || len(m.Loudspeakers) > MaxLoudspeakers:
+	case len(m.Loudspeakers) < 1 || len(m.Loudspeakers) > MaxTakes:
 		return fmt.Errorf("there are %d loudspeakers", len(m.Loudspeakers))
 	case !m.Slots.Fits(len(m.Loudspeakers)):
 		return errors.New("the slots do not give each loudspeaker one of its own")

@@ -27,6 +27,10 @@ func Load(f *sessiondir.Folder) ([]hrir.Pair, error) {
 		return nil, err
 	case c != nil:
 		references = c.ReferencesFor(f.Manifest.Taps)
+	case f.Has(sessiondir.CentresFile):
+		if references, err = f.Pairs(sessiondir.CentresFile, f.Manifest.Taps); err != nil {
+			return nil, err
+		}
 	case f.Has(sessiondir.ReferenceFile):
 		references, err = imported(f)
 		if err != nil {

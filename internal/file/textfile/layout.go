@@ -121,7 +121,7 @@ func (y layout) confirm(head []line) (layout, error) {
 	var unusable error
 	for i := range places {
 		p := &places[i]
-		if p.index >= len(cells) || unitName(cells[p.index]) == "" {
+		if p.Text || p.index >= len(cells) || unitName(cells[p.index]) == "" {
 			continue
 		}
 		was := *p

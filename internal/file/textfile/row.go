@@ -65,6 +65,9 @@ func filled(cells []string) int {
 
 // parse reads a cell of this column into the base unit.
 func (p *place) parse(cell line) (number, error) {
+	if p.Text {
+		return number{text: cell.text}, nil
+	}
 	if cell.text == "" {
 		return number{}, cell.errorf("the %s is missing; fill it in or remove the row", p.Name)
 	}

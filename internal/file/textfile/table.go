@@ -30,6 +30,8 @@ type Column struct {
 	Steps    []string
 	Quantity quantity.Kind // values come in its base unit, which is assumed where the file names none
 	Optional bool
+	// Text columns hold names, not numbers. Their cells may be empty.
+	Text bool
 }
 
 // Table holds the wanted columns, with at least one row. Every value is finite. Rows are as in
@@ -39,10 +41,14 @@ type Table struct {
 	Lines []int // each row's line in the file, from 1
 
 	columns map[string][]float64
+	texts   map[string][]string
 }
 
 // Column returns the values under a Column's Name, or nil for an optional one that the file lacks.
 func (t *Table) Column(name string) []float64 { return t.columns[name] }
+
+// Texts is Column for one that holds Text.
+func (t *Table) Texts(name string) []string { return t.texts[name] }
 
 // Errorf makes an error about a row (from 0) that names its file and line.
 func (t *Table) Errorf(row int, format string, args ...any) error {
@@ -135,7 +141,7 @@ func parseTable(data []byte, columns []Column, inOrder bool) (*Table, error) {
 
 // read takes the rows, of which there are at most capacity.
 func (y layout) read(text string, capacity int) (*Table, error) {
-	table := &Table{Lines: make([]int, 0, capacity), columns: map[string][]float64{}}
+	table := &Table{Lines: make([]int, 0, capacity), columns: map[string][]float64{}, texts: map[string][]string{}}
 	series := make([]series, len(y.places))
 	for i := range series {
 		series[i].values = make([]float64, 0, capacity)
@@ -153,7 +159,11 @@ func (y layout) read(text string, capacity int) (*Table, error) {
 			first = l
 		}
 		for i, n := range row.numbers {
-			series[i].add(n, l.number)
+			if p := &y.places[i]; p.Text {
+				table.texts[p.Name] = append(table.texts[p.Name], n.text)
+			} else {
+				series[i].add(n, l.number)
+			}
 		}
 		table.Lines = append(table.Lines, l.number)
 	}

@@ -30,6 +30,8 @@ type Reader struct {
 
 	file   *os.File
 	header header
+	// beside, unless nil, holds the channels that follow those of file.
+	beside *Reader
 }
 
 // Open reads a file's header. A file that was cut short or never finalised opens, and says so.
@@ -42,6 +44,27 @@ func Open(path string) (*Reader, error) {
 		SampleRate: float64(h.rate), Channels: h.channels, Frames: h.frames,
 		Truncated: h.truncated, Unfinished: h.unfinished, file: file, header: h,
 	}, nil
+}
+
+// OpenEars opens one file, or the left ear's and the right ear's as one. The second file's channels then follow the
+// first's, and both end with the shorter.
+func OpenEars(path, right string) (*Reader, error) {
+	r, err := Open(path)
+	if err != nil || right == "" {
+		return r, err
+	}
+	other, err := Open(right)
+	if err != nil {
+		return nil, errors.Join(err, r.Close())
+	}
+	r.beside = other
+	if other.SampleRate != r.SampleRate {
+		return nil, errors.Join(fmt.Errorf("%s has a sample rate of %g Hz, but %s has %g Hz; give both ears as they were recorded",
+			path, r.SampleRate, right, other.SampleRate), r.Close())
+	}
+	r.Channels, r.Frames = r.Channels+other.Channels, min(r.Frames, other.Frames)
+	r.Truncated, r.Unfinished = r.Truncated || other.Truncated, r.Unfinished || other.Unfinished
+	return r, nil
 }
 
 func open(path string, mode int) (*os.File, header, error) {
@@ -64,12 +87,23 @@ func open(path string, mode int) (*os.File, header, error) {
 }
 
 // Close releases the file.
-func (r *Reader) Close() error { return r.file.Close() }
+func (r *Reader) Close() error {
+	if r.beside != nil {
+		return errors.Join(r.file.Close(), r.beside.Close())
+	}
+	return r.file.Close()
+}
 
 // ReadAt fills dst[c] with channel c from frame first on. Channels whose slice is nil or beyond
 // len(dst) are skipped. It fails if a sample is NaN or infinite, and with io.ErrUnexpectedEOF if
 // the frames are not all in the file. Several goroutines may call it at once.
 func (r *Reader) ReadAt(dst [][]float32, first int64) error {
+	if own := r.header.channels; r.beside != nil && len(dst) > own {
+		if err := r.beside.ReadAt(dst[own:], first); err != nil {
+			return err
+		}
+		dst = dst[:own]
+	}
 	frames := 0
 	for c, channel := range dst {
 		if c >= r.Channels && channel != nil {

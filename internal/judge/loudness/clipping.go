@@ -1,6 +1,8 @@
 package loudness
 
 import (
+	"slices"
+
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/finding"
@@ -31,6 +33,20 @@ func CountFullScale(samples []float32) int {
 // ClipsAtFullScale reports whether a converter has clipped either ear.
 func ClipsAtFullScale(ears [2][]float32) bool {
 	return CountFullScale(ears[0])+CountFullScale(ears[1]) >= LeastClipped
+}
+
+// CountClipped is how many samples of a short recording pile up at its greatest or least value; 0 if it does not clip.
+func CountClipped(samples []float32) (clipped int) {
+	least, greatest := slices.Min(samples), slices.Max(samples)
+	for _, c := range []ceiling{{value: least, last: -2}, {value: greatest, last: -2}} {
+		if c.value != 0 && least != greatest {
+			c.scan(samples, 0)
+		}
+		if c.at >= LeastClipped && c.clips() {
+			clipped += c.at
+		}
+	}
+	return clipped
 }
 
 // ceiling is the greatest or the least value of an ear, and the samples that reach it.

@@ -7,11 +7,12 @@ import (
 
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/method/static"
 	"hrtfrig/internal/measure/method/sweeps"
 	"hrtfrig/internal/measure/method/tracked"
 )
 
-// All lists the methods, the default first.
+// All lists the methods that a profile can choose, the default first.
 func All() []method.Method {
 	return []method.Method{
 		sequence.New(),
@@ -20,8 +21,11 @@ func All() []method.Method {
 	}
 }
 
-// Named finds a method.
+// Named finds a method, or the one whose takes are only imported.
 func Named(name string) (method.Method, error) {
+	if name == static.Name {
+		return static.New(), nil
+	}
 	var names []string
 	for _, m := range All() {
 		if m.Name() == name {
