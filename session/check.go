@@ -69,7 +69,7 @@ func (s *Session) Check(ctx context.Context) (checkup *Checkup, err error) {
 		return nil, err
 	}
 	s.board.Enter(step.Done)
-	return checkup, nil
+	return checkup.advised(), nil
 }
 
 // checkRecords is the part of the check that needs no device: profile, calibration, plan and disk.
@@ -184,6 +184,9 @@ func (s *Session) checkDevices(ctx context.Context, checkup *Checkup) (b step.Be
 	}
 	if s.bench.Simulated && p.Simulation.Head != "" { // a file's head may be stored at any level
 		b.Check.Findings = slices.DeleteFunc(b.Check.Findings, finding.LevelChanged.Is)
+	}
+	if s.resumed != nil { // the person must stay as they were, however that was
+		b.Check.Seating = nil
 	}
 	b.Arrival, checkup.Sound, checkup.Exposure = b.Check.Arrival, b.Check, together(s.dosimeter.exposure(), s.prepared.exposure)
 	checkup.add(b.Check.Findings...)

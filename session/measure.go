@@ -130,9 +130,11 @@ func (s *Session) useRig(ctx context.Context, result *Result) error {
 	if checkup.Verdict == verdict.Failed {
 		return errUnfit
 	}
-	if err := s.confirm(ctx, checkup, bearings); err != nil {
+	checkup, bearings, err = s.confirm(ctx, checkup, bearings)
+	if err != nil {
 		return err
 	}
+	result.add(checkup.Findings...)
 	part, err := s.openFolder(checkup)
 	if err != nil {
 		return err
@@ -169,17 +171,6 @@ func (s *Session) warnOfNoMark(checkup *Checkup) {
 		"counts as 0°, wherever the table is then. Measure without --yes, or fit an index sensor.")
 	checkup.add(unmarked)
 	s.board.Warn(unmarked)
-}
-
-// confirm waits for the operator's leave to move.
-func (s *Session) confirm(ctx context.Context, checkup *Checkup, _ step.Bearings) error {
-	s.board.Enter(step.Confirm)
-	if s.options.Confirm != nil {
-		if err := s.options.Confirm(ctx, checkup); err != nil {
-			return err
-		}
-	}
-	return errors.Join(ctx.Err(), s.bench.Stream.Err(), s.journal.err())
 }
 
 // complete secures a take that has run to its end, and brings the table back while the responses are computed.

@@ -7,6 +7,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/sessiondir"
+	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )
 
@@ -26,6 +27,8 @@ type Result struct {
 	// Seconds is the length of the recording.
 	Seconds  float64               `json:"recorded_s"`
 	Exposure *calibration.Exposure `json:"exposure,omitempty"`
+	// Seating is the last that was heard of the pose before the turn; nil if nothing was.
+	Seating *record.Seating `json:"seating,omitempty"`
 
 	Directions int              `json:"directions,omitempty"`
 	Taps       int              `json:"taps,omitempty"`
@@ -61,6 +64,9 @@ func (r *Result) describe(f *sessiondir.Folder) {
 	m := &f.Manifest
 	r.Folder, r.Take, r.Simulated = f.Path, string(m.State), m.Origin == sessiondir.Simulated
 	r.Seconds, r.Exposure = float64(m.Frames)/m.SampleRate, m.Exposure
+	if m.Check != nil {
+		r.Seating = m.Check.Seating
+	}
 	r.add(storedFindings(m)...)
 }
 

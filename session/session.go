@@ -47,7 +47,7 @@ type Options struct {
 	// Identify tunes the identification. The azimuth step is the profile's if left 0.
 	Identify identify.Options
 	// Confirm is asked after a check that has not failed, and nothing moves unless it returns nil.
-	// Only a simulated session may go without.
+	// Only a simulated session may go without. It may call ListenAgain.
 	Confirm func(ctx context.Context, checkup *Checkup) error
 	// Prompt asks the operator to do something and waits until it is done. It may be nil.
 	Prompt func(ctx context.Context, instruction string) error
@@ -73,6 +73,8 @@ type Session struct {
 	take      *step.Take
 	export    *export
 
+	// waiting is nil except while Options.Confirm runs.
+	waiting *waiting
 	// firstPass is the judgement made while the table turned round; nil for none.
 	firstPass atomic.Pointer[record.Inspection]
 	table     tableWord

@@ -19,8 +19,9 @@ func newCheckCommand(term *terminal) *cobra.Command {
 		Use:   "check --rig FILE",
 		Short: "Test the rig for a few seconds, without moving the table",
 		Long: `Test devices, disk space, calibration, noise, levels, every loudspeaker and both microphones,
-and predict the accuracy of the turn. The loudspeakers play, no louder than in a take; the table
-stays where it is. Every 'hrtfrig measure' starts with this check. Space, Esc, q and Ctrl-C stop it.`,
+hear how the person sits, and predict the accuracy of the turn. The loudspeakers play, no louder
+than in a take; the table stays where it is. Every 'hrtfrig measure' starts with this check.
+Space, Esc, q and Ctrl-C stop it.`,
 		Example: `  hrtfrig check --rig lab.yaml
   hrtfrig check --rig lab.yaml --revolution 1m --json`,
 		Args: exactArguments(0),
@@ -73,6 +74,7 @@ func printCheckup(w io.Writer, c *session.Checkup, rate float64) {
 		printFact(w, "Headroom", "%.0f dB left, %.0f dB right", -s.Peak[0], -s.Peak[1])
 		printFact(w, "Loudspeakers heard", "%d of %d", heard, len(s.Loudspeakers))
 		printFact(w, "Latency", "%.1f ms, with the flight time", 1000*s.Arrival/rate)
+		printSeating(w, s.Seating)
 		if s.Prediction != nil {
 			printFact(w, "Predicted error", "%.0f dB NMSE for a turn of %s", s.Prediction.NMSE, spoken(s.Prediction.Revolution))
 			if s.Prediction.Suggested > 0 {

@@ -26,6 +26,7 @@ func newMeasureCommand(term *terminal) *cobra.Command {
 		Use:   "measure --rig FILE --out SESSION",
 		Short: "Measure a person, from the check to the SOFA file",
 		Long: `Check the rig, ask for leave to move, record one take and write SESSION/hrir.sofa.
+The check says how the person should move; answer its question with l to listen again.
 
 Space, Esc, q and Ctrl-C stop the session at any time: the output is muted, the table is stopped
 and what was recorded is kept. Software does not replace a wired emergency stop.
@@ -90,16 +91,21 @@ func measureAttended(ctx context.Context, term *terminal, p *rig.Profile, o meas
 	screen := keys.screen
 	screen.errorsFollow = true
 	o.Log = screen
+	var s *session.Session
 	o.Confirm = func(context.Context, *session.Checkup) error { return nil }
 	if !o.Simulate && !o.yes {
 		o.Prompt = keys.prompt
 		o.Confirm = func(ctx context.Context, checkup *session.Checkup) error {
 			printCheckup(screenLines{screen}, checkup, p.Rate())
 			question := fmt.Sprintf("The take lasts %s. Is the person seated and ready, and may it start?", spoken(checkup.Plan.Sound))
-			return askLeave(ctx, question, keys.ask)
+			if checkup.Sound.Seating == nil {
+				return askLeave(ctx, question, keys.ask)
+			}
+			screen.say("Answer l to listen to the seating again.")
+			return askLeave(ctx, question, listeningAgain(s, keys))
 		}
 	}
-	s := session.New(p, o.Options)
+	s = session.New(p, o.Options)
 	defer screen.follow(s.Progress)()
 	return s.Measure(ctx)
 }

@@ -108,7 +108,9 @@ func runServe(ctx context.Context, term *terminal, p *rig.Profile, address strin
 		handler.Wait() // the page keeps showing the rig until it is at rest
 	}, func(error) {})
 	if lastJob == nil {
-		err = printResult(term, map[string]string{"url": page}, func(w io.Writer) { fmt.Fprintf(w, "The console of %s is at %s\n", p.Name, page) })
+		err = printResult(term, map[string]string{"url": page}, func(w io.Writer) {
+			fmt.Fprintf(w, "The console of %s is at %s\n", p.Name, page)
+		})
 	}
 	if err == nil {
 		err = server.Serve(listener)

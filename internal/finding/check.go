@@ -22,6 +22,9 @@ var (
 	SideUnknown = checking.define("side-unknown", good,
 		"Left cannot be told from right until the table has turned.",
 		"None.")
+	Seating = checking.define("seating", goodOrDoubtful,
+		"The head is heard to be turned, tilted or off the centre before the turn. It is doubtful only if far off, and only until the turn.",
+		"Pass the message's words on to the person, and listen again.")
 	LoudspeakerSilent = checking.define("loudspeaker-silent", failed,
 		"One loudspeaker is not heard.",
 		"Check its cable, its amplifier and its output.")

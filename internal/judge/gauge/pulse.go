@@ -82,5 +82,21 @@ func firstPeak(x []float64, least float64) float64 {
 	return 0
 }
 
+// Edge is the tap at which the envelope of the response measured last rises through half of its
+// peak within reach taps of near. A pinna shifts the peak with elevation far more than the edge.
+func (m *PulseMeter) Edge(near float64, reach int) float64 {
+	envelope, centre := m.shifted, int(near*pulseUpsampling)
+	peak, k := dsp.Peak(Around(envelope, centre, reach*pulseUpsampling))
+	k += max(0, centre-reach*pulseUpsampling)
+	for k > 0 && envelope[k-1] >= peak/4 {
+		k--
+	}
+	if k == 0 {
+		return 0
+	}
+	below, above := math.Sqrt(envelope[k-1]), math.Sqrt(envelope[k])
+	return (float64(k) - (above-math.Sqrt(peak)/2)/(above-below)) / pulseUpsampling
+}
+
 // Floor is the mean power that noise gives the envelope of the response measured last.
 func (m *PulseMeter) Floor() float64 { return dsp.Median(m.shifted) / math.Ln2 }

@@ -38,6 +38,9 @@ func (r *checking) judgeMicrophones(h *hearing) {
 		}
 	}
 	lateral := dsp.Median(h.each(func(v voice) float64 { return math.Abs(v.lateral) }))
+	if s := r.Seating; s != nil && s.Yaw != nil { // a turned head shadows one ear
+		lateral += math.Abs(gauge.Laterality(*s.Yaw, 0))
+	}
 	r.Imbalance = dsp.Median(h.each(func(v voice) float64 {
 		ild := dsp.PowerDB(v.ears[hrir.Left].Level) - dsp.PowerDB(v.ears[hrir.Right].Level)
 		// The side is taken from the ITD, so that swapped ears are not also called imbalanced.
@@ -73,7 +76,8 @@ func (r *checking) judgeLoudspeakers(h *hearing, p *rig.Profile, calibrated bool
 
 		l := p.Loudspeakers[v.loudspeaker]
 		report := func(level verdict.Level, code finding.Code, format string, args ...any) {
-			r.add(level, code, "Loudspeaker %d (output %d, elevation %g°) "+format, append([]any{v.loudspeaker + 1, l.Output, float64(l.Elevation)}, args...)...)
+			r.add(level, code, "Loudspeaker %d (output %d, elevation %g°) "+format,
+				append([]any{v.loudspeaker + 1, l.Output, float64(l.Elevation)}, args...)...)
 			r.Findings[len(r.Findings)-1].Loudspeaker = v.loudspeaker + 1
 		}
 		if !c.Heard || c.Level < levelSilent {

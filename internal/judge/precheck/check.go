@@ -32,7 +32,7 @@ type Options struct {
 	TableAngle float64
 	// Revolution is the time of the turn; 0 means the profile's.
 	Revolution time.Duration
-	// Arrival is record.Check.Arrival, for Side, which listens for a second longer without it.
+	// Arrival is record.Check.Arrival, for Side and Seat, which listen for a second longer without it.
 	Arrival float64
 }
 
@@ -57,19 +57,10 @@ func Run(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Opt
 	if err != nil {
 		return nil, err
 	}
-	voices := make([]int, len(p.Loudspeakers))
-	for m := range voices {
-		voices[m] = m
-	}
-	var h *hearing
-	for _, share := range []float64{softStart, 1} {
-		pr := newProbe(p.Rate(), share*o.sweepAmplitude(len(voices)), checkSweepSeconds, len(voices), voices)
-		if h, err = listen(ctx, exchanger, p, o, pr, gauge.FramesIn(longestLatencySeconds, p.Rate())); err != nil {
-			return nil, err
-		}
-		if h.anything() || loudness.ClipsAtFullScale(h.inputs.Ears) {
-			break
-		}
+	o.Arrival = 0
+	h, err := listenSoftly(ctx, exchanger, p, o, everyVoice(p))
+	if err != nil {
+		return nil, err
 	}
 
 	noise := h.noise()
@@ -84,6 +75,7 @@ func Run(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Opt
 				"Check that the amplifiers and the microphones' power are on, and the profile's channels.", longestLatencySeconds)
 		return &r.Check, nil
 	}
+	r.Seating = h.seating(p, o.References)
 	r.judgeMicrophones(h)
 	r.judgeLoudspeakers(h, p, o.References != nil)
 	side := h.side()
@@ -100,6 +92,34 @@ func Run(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Opt
 		r.Findings = excusedForCable(r.Findings)
 	}
 	return &r.Check, nil
+}
+
+func everyVoice(p *rig.Profile) []int {
+	voices := make([]int, len(p.Loudspeakers))
+	for m := range voices {
+		voices[m] = m
+	}
+	return voices
+}
+
+// listenSoftly plays at the turn's level only if the soft start is not heard.
+func listenSoftly(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Options, voices []int) (h *hearing, err error) {
+	for _, share := range []float64{softStart, 1} {
+		pr := newProbe(p.Rate(), share*o.sweepAmplitude(len(voices)), checkSweepSeconds, len(p.Loudspeakers), voices)
+		h, err = listen(ctx, exchanger, p, o, pr, o.longestDelay(p))
+		if err != nil || h.anything() || loudness.ClipsAtFullScale(h.inputs.Ears) {
+			break
+		}
+	}
+	return h, err
+}
+
+// longestDelay is how many samples to wait for an answer.
+func (o Options) longestDelay(p *rig.Profile) int {
+	if o.Arrival > 0 {
+		return int(o.Arrival) + gauge.FramesIn(0.2, p.Rate())
+	}
+	return gauge.FramesIn(longestLatencySeconds, p.Rate())
 }
 
 func (r *checking) add(level verdict.Level, code finding.Code, format string, args ...any) {

@@ -6,9 +6,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"hrtfrig/capture"
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/playback"
@@ -28,7 +31,8 @@ type hearing struct {
 // voice is one loudspeaker of a hearing.
 type voice struct {
 	loudspeaker int
-	lateral     float64
+	direction   r3.Vec
+	lateral     float64 // the direction's y, or 0 through a cable
 	ears        [2]echo // relative to the calibration, if there is one
 }
 
@@ -53,12 +57,13 @@ func (v voice) arrival(rate float64) float64 {
 	return min(left.Onset, right.Onset) + gauge.NearEarLead(v.lateral, rate)
 }
 
-func lateralities(p *rig.Profile, tableAngle float64) []float64 {
-	lateral := make([]float64, len(p.Loudspeakers))
+// directions point to the loudspeakers in the table's frame: x ahead, y to the left, z upwards.
+func directions(p *rig.Profile, tableAngle float64) []r3.Vec {
+	towards := make([]r3.Vec, len(p.Loudspeakers))
 	for m, l := range p.Loudspeakers {
-		lateral[m] = gauge.Laterality(turntable.SourceAzimuth(tableAngle)+float64(l.Azimuth), float64(l.Elevation))
+		towards[m] = sphere.At(turntable.SourceAzimuth(tableAngle)+float64(l.Azimuth), float64(l.Elevation))
 	}
-	return lateral
+	return towards
 }
 
 // listen plays a probe and waits for answers that are at most longest samples late.
@@ -72,9 +77,9 @@ func listen(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o 
 	echoes := [2][]echo{pr.echoes(responses[0], pr.voices, rough), pr.echoes(responses[1], pr.voices, rough)}
 
 	h := &hearing{probe: pr, inputs: inputs}
-	lateral := lateralities(p, o.TableAngle)
+	towards := directions(p, o.TableAngle)
 	for i, m := range pr.voices {
-		h.voices = append(h.voices, voice{m, lateral[m], [2]echo{echoes[0][i], echoes[1][i]}})
+		h.voices = append(h.voices, voice{m, towards[m], towards[m].Y, [2]echo{echoes[0][i], echoes[1][i]}})
 	}
 	h.cable = h.isCable()
 	for i := range h.voices {

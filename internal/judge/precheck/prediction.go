@@ -75,7 +75,8 @@ func (n noiseSpectrum) against(ears [2][]float32, period int, rate float64) (ban
 			signal += common[f]
 			noise += (n.density[0][f] + n.density[1][f]) / 2
 		}
-		bands = append(bands, identify.NoiseBand{Frequency: centre, NoiseToSignal: dsp.PowerDB(noise * segments / (cmplx.Abs(signal) + gauge.Tiny))})
+		ratio := noise * segments / (cmplx.Abs(signal) + gauge.Tiny)
+		bands = append(bands, identify.NoiseBand{Frequency: centre, NoiseToSignal: dsp.PowerDB(ratio)})
 	}
 	return bands
 }

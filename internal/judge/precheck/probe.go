@@ -147,6 +147,8 @@ func (p *probe) roughDelay(responses [][]float64, voices []int, longest int) int
 type echo struct {
 	gauge.Pulse
 	heard bool
+	// both are the responses to its two sweeps, in windows that open equally late; nil unless both were heard.
+	both [][]float64
 }
 
 // leastPeak is how far a peak must stand above the noise, as a ratio of powers. Noise alone gets
@@ -157,11 +159,12 @@ const leastPeak = 30
 func (p *probe) echoes(response []float64, voices []int, rough int) []echo {
 	taps, lead := gauge.FramesIn(probeWindowSeconds, p.rate), gauge.FramesIn(probeLeadSeconds, p.rate)
 	meter := gauge.NewPulseMeter(taps, p.rate, onsetBand)
-	window := make([]float64, taps)
 	echoes := make([]echo, len(voices))
 	for i, m := range voices {
 		var twice [2]echo
+		both := [][]float64{make([]float64, taps), make([]float64, taps)}
 		for round, start := range p.starts[m] {
+			window := both[round]
 			for k := range window {
 				edge := gauge.SmoothStep(float64(min(k, taps-1-k)) / float64(lead/4))
 				window[k] = edge * response[gauge.Modulo(start+rough-lead+k, len(response))]
@@ -175,6 +178,9 @@ func (p *probe) echoes(response []float64, voices []int, rough int) []echo {
 		echoes[i] = twice[0]
 		if !twice[0].heard || twice[1].heard && twice[1].Energy < 0.8*twice[0].Energy {
 			echoes[i] = twice[1]
+		}
+		if twice[0].heard && twice[1].heard {
+			echoes[i].both = both
 		}
 	}
 	return echoes

@@ -42,20 +42,12 @@ func Side(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Op
 	if err != nil {
 		return nil, err
 	}
-	lateral := lateralities(p, o.TableAngle)
-	voices := make([]int, len(lateral))
-	for m := range voices {
-		voices[m] = m
-	}
-	slices.SortStableFunc(voices, func(a, b int) int { return cmp.Compare(math.Abs(lateral[b]), math.Abs(lateral[a])) })
+	towards, voices := directions(p, o.TableAngle), everyVoice(p)
+	slices.SortStableFunc(voices, func(a, b int) int { return cmp.Compare(math.Abs(towards[b].Y), math.Abs(towards[a].Y)) })
 	voices = voices[:min(sideVoices, len(voices))]
 
-	longest := gauge.FramesIn(longestLatencySeconds, p.Rate())
-	if o.Arrival > 0 {
-		longest = int(o.Arrival) + gauge.FramesIn(0.2, p.Rate())
-	}
-	pr := newProbe(p.Rate(), o.sweepAmplitude(len(voices)), sideSweepSeconds, len(lateral), voices)
-	h, err := listen(ctx, exchanger, p, o, pr, longest)
+	pr := newProbe(p.Rate(), o.sweepAmplitude(len(voices)), sideSweepSeconds, len(towards), voices)
+	h, err := listen(ctx, exchanger, p, o, pr, o.longestDelay(p))
 	if err != nil {
 		return nil, err
 	}

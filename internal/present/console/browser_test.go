@@ -16,7 +16,9 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/measure/step"
+	"hrtfrig/internal/sim/head"
 	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
@@ -35,7 +37,8 @@ func newTab(t *testing.T, p *rig.Profile, o Options) tab {
 	}
 	s := newServed(t, p, o)
 	ctx, expire := context.WithTimeout(context.Background(), 100*time.Second)
-	ctx, quit := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WSURLReadTimeout(time.Minute))...)
+	ctx, quit := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WSURLReadTimeout(time.Minute))...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() { closeTab(); quit(); expire() })
 	b := tab{s, ctx}
@@ -75,7 +78,8 @@ func (b tab) look(name string) {
 	b.Helper()
 	for _, size := range [][2]int64{{820, 1180}, {1366, 768}} {
 		b.do(chromedp.EmulateViewport(size[0], size[1]))
-		b.holds(`document.documentElement.scrollWidth <= innerWidth && (r => document.elementFromPoint(r.x + 9, r.y + 9).id == "stop")(document.getElementById("stop").getBoundingClientRect())`)
+		b.holds(`document.documentElement.scrollWidth <= innerWidth &&
+			(r => document.elementFromPoint(r.x + 9, r.y + 9).id == "stop")(document.getElementById("stop").getBoundingClientRect())`)
 		if folder := os.Getenv("HRTFRIG_SCREENSHOTS"); folder != "" {
 			time.Sleep(300 * time.Millisecond)
 			picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
@@ -111,10 +115,12 @@ func TestAnOperatorCalibratesMeasuresListensAndDownloads(t *testing.T) {
 	b.click("#confirm")
 	b.sees("#verdict", "may step down")
 	b.sees("#verdict", markup)
-	b.holds(fmt.Sprintf(`(d => d.querySelectorAll("figure svg").length == 10 && d.querySelector("h1").textContent.includes(%q) && !d.querySelector("img"))(document.getElementById("report").contentDocument)`, markup))
+	b.holds(fmt.Sprintf(`(d => d.querySelectorAll("figure svg").length == 10 && d.querySelector("h1").textContent.includes(%q) &&
+		!d.querySelector("img"))(document.getElementById("report").contentDocument)`, markup))
 	b.holds("scrollY == 0")
 	b.click("#play")
-	place, _ := chromedp.Run(b.ctx, chromedp.Evaluate[[2]float64](`(r => [r.x + 15, r.y + r.height / 2])(document.getElementById("stage").getBoundingClientRect())`))
+	place, _ := chromedp.Run(b.ctx,
+		chromedp.Evaluate[[2]float64](`(r => [r.x + 15, r.y + r.height / 2])(document.getElementById("stage").getBoundingClientRect())`))
 	b.do(chromedp.MouseClickXY(place[0], place[1]))
 	b.holds(`performance.getEntriesByType("resource").some(e => e.name.includes("hrir?azimuth=90&"))`)
 	b.look("result")
@@ -153,9 +159,47 @@ func TestAReloadKeepsTheTurnAndStopEndsIt(t *testing.T) {
 	}
 }
 
+func TestThePersonIsSeatedByALivePicture(t *testing.T) {
+	b := newTab(t, rigtest.Profile(t, rigtest.Keys{
+		"loudspeakers": "[{output: 1, count: 10, elevation: -40, elevation_step: 14, distance: 1.5m}]",
+		"microphones":  "{left: {input: 1, full_scale: 110dB}, right: {input: 2, full_scale: 110dB}}",
+		"table":        "{driver: simulated, revolution: 10s}",
+		"simulation":   "{person: {yaw: 5, roll: -6, up: -3cm}}",
+	}), Options{})
+	b.click("#check")
+	rig := <-b.benches
+	b.sees("#cures", "° to the right")
+	b.sees("#cures", "cm higher")
+	b.sees("#hearing", "Listening")
+	// Seen from above, the nose of a head that is turned to the left leans left. Seen from behind, the head is low.
+	b.holds(`(m => m.b < -0.05)(new DOMMatrix(getComputedStyle(document.getElementById("above")).transform))`)
+	b.holds(`(m => m.b < -0.05 && m.f > 15)(new DOMMatrix(getComputedStyle(document.getElementById("behind")).transform))`)
+	b.holds(`/dB.A., [0-9.]+ % of/.test(document.getElementById("checkup").textContent)`)
+	b.look("seating")
+	before := b.await(func(job) bool { return true }).Checkup.Exposure
+
+	rig.SimulatedPerson.Sit(head.Posture{})
+	b.sees("#cures", "within bounds")
+	b.sees("#hearing", "Not listening")
+	b.look("seated")
+	if j := b.await(func(job) bool { return true }); j.Checkup.Exposure.Dose <= before.Dose || j.Progress.State != step.Confirm {
+		t.Errorf("in %s, the exposure went from %+v to %+v", j.Progress.State, before, j.Checkup.Exposure)
+	}
+
+	rig.SimulatedPerson.Sit(head.Posture{Angles: pose.Angles{Yaw: -8}})
+	b.click("#again")
+	b.sees("#cures", "° to the left")
+	b.click("#stop")
+	j := b.await(func(j job) bool { return !j.Running })
+	if rig.SimulatedRig.OutputPeak() != 0 || rig.SimulatedTable.TrueAngle(rig.Stream.Now()) != 0 || j.Listening || j.Outcome.Stored {
+		t.Errorf("after STOP: %+v", j)
+	}
+}
+
 func TestATrackedPersonIsGuided(t *testing.T) {
 	b := newTab(t, rigtest.Profile(t, rigtest.Keys{
-		"method": "tracked", "loudspeakers": "[{output: 1, elevation: 0, distance: 1.5m}]", "table": "{driver: none}", "tracker": "{driver: simulated}",
+		"method": "tracked", "loudspeakers": "[{output: 1, elevation: 0, " +
+			"distance: 1.5m}]", "table": "{driver: none}", "tracker": "{driver: simulated}",
 	}), Options{})
 	b.click("#check")
 	b.sees("#asked", "seated")

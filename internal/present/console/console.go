@@ -63,7 +63,7 @@ func New(ctx context.Context, p *rig.Profile, o Options) *Console {
 	c := &Console{profile: p, options: o, ctx: ctx, routes: http.NewServeMux()}
 	_ = json.Unmarshal(o.LastJob, &c.job) // without one the page starts afresh
 	files, _ := fs.Sub(web, "web")        // it is embedded above
-	for _, name := range []string{"{$}", "style.css", "app.js", "views.js", "listen.js", "dom.js"} {
+	for _, name := range []string{"{$}", "style.css", "app.js", "views.js", "listen.js", "seating.js", "dom.js"} {
 		c.routes.Handle("GET /"+name, http.FileServerFS(files))
 	}
 	for pattern, handle := range map[string]func(http.ResponseWriter, *http.Request) error{
@@ -73,6 +73,7 @@ func New(ctx context.Context, p *rig.Profile, o Options) *Console {
 		"POST /api/measure":           c.measure,
 		"POST /api/calibrate":         c.calibrate,
 		"POST /api/confirm":           c.confirm,
+		"POST /api/listen":            c.listen,
 		"POST /api/stop":              c.stop,
 		"GET /api/sessions":           c.sessions,
 		"GET /api/sessions/{id}/hrir": c.responses,

@@ -28,6 +28,9 @@ type job struct {
 	Question string   `json:"question,omitempty"`
 	Step     int      `json:"step"`
 	Asked    []string `json:"asked"`
+	// Listening is set while the seating is followed live. Refusal says why it no longer can be.
+	Listening bool   `json:"listening"`
+	Refusal   string `json:"refusal,omitempty"`
 
 	Checkup  *session.Checkup `json:"checkup,omitempty"`
 	Progress session.Progress `json:"progress"`
@@ -35,6 +38,7 @@ type job struct {
 
 	progress func() session.Progress
 	answered chan struct{}
+	again    chan struct{} // nil unless the question is about the seating
 	cancel   func()
 }
 
@@ -89,22 +93,37 @@ func (c *Console) change(edit func()) {
 	edit()
 }
 
-// ask waits until the operator has confirmed.
-func (c *Console) ask(ctx context.Context, j *job, question string) error {
+var errUnanswered = errors.New("nobody confirmed, so nothing was started")
+
+// put opens a question, and returns what is closed when the operator confirms.
+func (c *Console) put(j *job, question string) <-chan struct{} {
 	answered := make(chan struct{})
 	c.change(func() { j.Question, j.Step, j.answered = question, j.Step+1, answered })
+	return answered
+}
+
+// ask waits until the operator has confirmed.
+func (c *Console) ask(ctx context.Context, j *job, question string) error {
 	select {
-	case <-answered:
+	case <-c.put(j, question):
 		return ctx.Err()
 	case <-ctx.Done():
 		return ctx.Err()
 	case <-time.After(patience):
-		return errors.New("nobody confirmed, so nothing was started")
+		return errUnanswered
 	}
 }
 
-// confirm names what it answers, so that a stale tab or a double click cannot start the next step.
 func (c *Console) confirm(w http.ResponseWriter, r *http.Request) error {
+	return c.reply(w, r, func(j *job) {
+		j.Asked, j.Question = append(j.Asked, j.Question), ""
+		close(j.answered)
+	})
+}
+
+// reply acts, under the lock, on a request that names the open question. So a stale tab or a double
+// click cannot start the next step.
+func (c *Console) reply(w http.ResponseWriter, r *http.Request, act func(*job)) error {
 	asked, err := request[struct {
 		ID   string `json:"id"`
 		Step int    `json:"step"`
@@ -118,8 +137,7 @@ func (c *Console) confirm(w http.ResponseWriter, r *http.Request) error {
 			err = refuse(http.StatusConflict, "that question is no longer open")
 			return
 		}
-		j.Asked, j.Question = append(j.Asked, j.Question), ""
-		close(j.answered)
+		act(j)
 	})
 	if err != nil {
 		return err

@@ -113,14 +113,12 @@ func (c *Console) measure(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	j := &job{ID: c.newID(chosen.Subject), Kind: "session", Take: chosen}
-	s := session.New(p, session.Options{
+	var s *session.Session
+	s = session.New(p, session.Options{
 		Folder: filepath.Join(c.options.Sessions, j.ID), Subject: chosen.Subject, Note: chosen.Note,
 		Simulate: c.options.Simulate, Realtime: !c.options.Fast, Log: c.options.Log,
-		Prompt: func(ctx context.Context, instruction string) error { return c.ask(ctx, j, instruction) },
-		Confirm: func(ctx context.Context, checkup *session.Checkup) error {
-			c.change(func() { j.Checkup = checkup })
-			return c.ask(ctx, j, "Is the person seated and ready?")
-		},
+		Prompt:  func(ctx context.Context, instruction string) error { return c.ask(ctx, j, instruction) },
+		Confirm: func(ctx context.Context, checkup *session.Checkup) error { return c.seat(ctx, j, s, checkup) },
 	})
 	j.progress = s.Progress
 	return c.begin(w, j, func(ctx context.Context) *outcome {

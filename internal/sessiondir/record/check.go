@@ -22,9 +22,26 @@ type Check struct {
 	SideConfirmed bool               `json:"side_confirmed"`
 	Loudspeakers  []LoudspeakerCheck `json:"loudspeakers"`
 	Drift         Drift              `json:"drift"`
+	// Seating is the latest that was heard before the turn; nil if nothing of the pose could be.
+	Seating *Seating `json:"seating,omitempty"`
 	// Prediction is nil if none could be made.
 	Prediction *Prediction      `json:"prediction,omitempty"`
 	Findings   verdict.Findings `json:"findings"`
+}
+
+// Seating is the head's pose on the resting table. What the loudspeakers cannot show is nil.
+type Seating struct {
+	// Yaw is how far the head is turned to the left, and Roll how far its right ear is lowered.
+	Yaw  *float64 `json:"yaw_deg,omitempty"`
+	Roll *float64 `json:"roll_deg,omitempty"`
+	// Front, Left and Up are where the point between the ears is, from the centre of the arc.
+	Front *float64 `json:"front_m,omitempty"`
+	Left  *float64 `json:"left_m,omitempty"`
+	Up    *float64 `json:"up_m,omitempty"`
+	// Advice is what to tell the person, such as "turn 5° to the left". It is empty if all is within bounds.
+	Advice []string `json:"advice"`
+	// Far is set if the pose is beyond what can be corrected afterwards without loss.
+	Far bool `json:"far"`
 }
 
 // LoudspeakerCheck sets one loudspeaker against the others.

@@ -1,6 +1,7 @@
 // The server holds the state, and this page only shows it, so a reload or a second tab changes nothing.
 import { $, banner, call, fill } from "./dom.js";
 import { listenTo, silence } from "./listen.js";
+import { showSeating } from "./seating.js";
 import * as views from "./views.js";
 
 let rig, job = null, sessions = [], viewed, planned = 0;
@@ -69,7 +70,10 @@ function show() {
   document.querySelectorAll("nav a").forEach(link => link.classList.toggle("here", link.hash === `#${name}`));
   listenTo(name === "result" ? viewed.id : undefined);
   ({
-    question: () => views.showQuestion(job),
+    question() {
+      views.showQuestion(job);
+      showSeating(job);
+    },
     running: () => views.showRunning(job),
     guide: () => views.showGuide(job.progress),
     result: () => views.showResult(viewed),
@@ -129,6 +133,7 @@ $("confirm").onclick = event => {
   $("confirm").blur();
   if (event.detail < 2) act("api/confirm", { id: job.id, step: job.step });
 };
+$("again").onclick = () => act("api/listen", { id: job.id, step: job.step });
 $("repeat").onclick = () => act("api/measure", viewed.take);
 $("next").onclick = () => { $("subject").value = $("note").value = ""; location.hash = "#measure"; };
 $("calibrate").onclick = () => act("api/calibrate");

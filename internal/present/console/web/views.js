@@ -39,7 +39,8 @@ export function calibrationState(rig) {
 export function showQuestion(job) {
   const c = job.progress.state === "confirm" ? job.checkup : undefined;
   fill("checkup", [job.id, c], () => !c ? [] : [
-    banner(c.verdict, c.verdict === "good" ? "The rig has passed its check." : "The check has doubts.", c.findings),
+    banner(c.verdict, c.verdict === "good" ? "The rig has passed its check." : "The check has doubts.",
+      c.findings.filter(f => f.code !== "seating" || f.level !== "good")), // the picture tells that
     facts([
       ["Subject", job.take.subject],
       ["Method", methodName(c.plan)],
@@ -47,7 +48,7 @@ export function showQuestion(job) {
       ["Loudspeakers heard", c.sound && `${c.sound.loudspeakers.filter(l => l.heard).length} of ${c.sound.loudspeakers.length}`],
       ["Headroom", c.sound && `${(-c.sound.peak_db[0]).toFixed(0)} dB left, ${(-c.sound.peak_db[1]).toFixed(0)} dB right`],
       ["Predicted error", c.sound?.prediction && `${c.sound.prediction.nmse_db.toFixed(0)} dB NMSE`],
-      ["Exposure", c.exposure && `${c.exposure.laeq_db.toFixed(0)} dB(A)`],
+      ["Exposure", c.exposure && `${c.exposure.laeq_db.toFixed(0)} dB(A), ${(100 * c.exposure.daily_dose).toPrecision(2)} % of a daily dose`],
     ]),
   ]);
   const calibrating = job.kind === "calibration";
