@@ -2,14 +2,19 @@ package identify
 
 import (
 	"math"
+	"slices"
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding/grade"
 	"hrtfrig/verdict"
 )
 
-// disturbancePause is the seconds of quiet that separate two disturbances.
-const disturbancePause = 0.1
+const (
+	// disturbancePause is the seconds of quiet that separate two disturbances.
+	disturbancePause = 0.1
+	// briefest is the seconds over which a shorter one counts as spread. A sweep is that brief in a notch that has moved.
+	briefest = 0.02
+)
 
 // disturbances joins the cells that were given less weight.
 func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
@@ -21,13 +26,11 @@ func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
 		if frames == 0 {
 			return
 		}
-		if level := energy / frames / t.soundAround(disturbed, misfits); level > grade.Notable {
-			found = append(found, Disturbance{
-				Time: float64(disturbed.First) / t.take.SampleRate, Duration: frames / t.take.SampleRate,
-				Azimuth: wrapDegrees(t.take.Azimuth(float64(disturbed.First) + frames/2)),
-				Level:   dsp.PowerDB(level),
-			})
-		}
+		found = append(found, Disturbance{
+			Time: float64(disturbed.First) / t.take.SampleRate, Duration: frames / t.take.SampleRate,
+			Azimuth: wrapDegrees(t.take.Azimuth(float64(disturbed.First) + frames/2)),
+			Level:   dsp.PowerDB(energy / frames / t.soundAround(disturbed, misfits)),
+		})
 	}
 	for row := range t.rows {
 		for i, b := range t.blocks {
@@ -45,7 +48,20 @@ func (t *periodicTurn) disturbances(misfits [][]cellMisfit) []Disturbance {
 		}
 	}
 	finish()
-	return found
+	return slices.DeleteFunc(slices.Clone(found), func(d Disturbance) bool {
+		return dsp.Power(d.Level)*min(1, d.Duration/briefest) <= grade.Notable || t.isMovement(d, found)
+	})
+}
+
+// isMovement reports whether a misfit is no louder than the sound, and is met again when the table is back at its azimuth.
+// Then the two visits disagree because the head has moved between them, and nothing was heard.
+func (t *periodicTurn) isMovement(d Disturbance, all []Disturbance) bool {
+	const otherVisit = 3 // s; no cough is that long
+	degreesPerSecond := 360 * t.take.SampleRate / t.path.framesPerTurn()
+	return d.Level < 0 && slices.ContainsFunc(all, func(other Disturbance) bool {
+		reach := degreesPerSecond*(d.Duration+other.Duration)/2 + 2*t.coverage.step
+		return math.Abs(other.Time-d.Time) > otherVisit && math.Abs(math.Remainder(other.Azimuth-d.Azimuth, 360)) < reach
+	})
 }
 
 // soundAround is the power of the undisturbed periods on either side of a span.

@@ -18,9 +18,11 @@ type Report struct {
 	// Covered is the sector of Take.Azimuth that a partial result holds; nil for the whole circle.
 	Covered *Sector `json:"covered,omitempty"`
 	// Accuracy is estimated from the recording alone.
-	Accuracy     *Accuracy        `json:"accuracy,omitempty"`
-	Disturbances []Disturbance    `json:"disturbances,omitempty"`
-	Findings     verdict.Findings `json:"findings"`
+	Accuracy     *Accuracy     `json:"accuracy,omitempty"`
+	Disturbances []Disturbance `json:"disturbances,omitempty"`
+	// Passes is nil unless the method looks for a way back.
+	Passes   *Passes          `json:"passes,omitempty"`
+	Findings verdict.Findings `json:"findings"`
 }
 
 // Sector is the azimuths from From rising to To, in degrees. It passes through 0° if To < From.

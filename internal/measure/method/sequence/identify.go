@@ -8,6 +8,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/divide"
 	"hrtfrig/internal/estimate/finish"
+	"hrtfrig/internal/estimate/passes"
 	"hrtfrig/internal/estimate/snapshot"
 	"hrtfrig/internal/estimate/wholesphere"
 	"hrtfrig/internal/judge/repair"
@@ -30,24 +31,41 @@ func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o method.Opt
 		}
 	}
 	take := repair.Apply(f.Manifest.Inspection, stored.take)
-	if o.Raw || cmp.Or(o.Method, "auto") != "auto" || o.Order != 0 || !o.Output.Divide {
+	if o.Raw || cmp.Or(o.Method, "auto") != "auto" {
 		return ringByRing(ctx, take, o.Options)
 	}
-	passes := append([]identify.Span{take.Usable}, repair.Passes(f.Manifest.Inspection, stored.take, stored.passes[1:])...)
-	references, err := stored.references()
+	joined, err := passes.Join(ctx, take, repair.Passes(f.Manifest.Inspection, stored.take, stored.passes[1:]))
+	if err != nil {
+		return nil, err
+	}
+	result, err := stored.estimate(ctx, joined, o)
+	if err != nil {
+		return nil, err
+	}
+	result.Report.Passes = &joined.Report
+	return result, nil
+}
+
+// estimate takes the whole sphere where that suits, and otherwise each ring alone.
+func (s *storedTurn) estimate(ctx context.Context, joined *passes.Joined, o method.Options) (*identify.Result, error) {
+	take := joined.Take
+	if o.Order != 0 || !o.Output.Divide {
+		return ringByRing(ctx, joined.AsOne(), o.Options)
+	}
+	references, err := s.references()
 	if err != nil {
 		return nil, err
 	}
 	sweep := snapshot.SweepOf(take.Excitation)
 	if references == nil || sweep == nil {
-		return ringByRing(ctx, take, o.Options)
+		return ringByRing(ctx, joined.AsOne(), o.Options)
 	}
 	division, err := divide.New(references, finish.DivisionOptions(o.Output, take.SampleRate, take.Taps))
-	if err != nil || !wholesphere.Suits(take, passes, division) {
+	if err != nil || !wholesphere.Suits(take, joined.Passes, division) {
 		// Finishing names a silent reference, by the profile's number.
-		return ringByRing(ctx, take, o.Options)
+		return ringByRing(ctx, joined.AsOne(), o.Options)
 	}
-	turn, err := snapshot.Take(ctx, take, passes, sweep, division)
+	turn, err := snapshot.Take(ctx, take, joined.Passes, sweep, division)
 	if err != nil {
 		return nil, err
 	}
