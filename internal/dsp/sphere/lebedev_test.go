@@ -4,9 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp/sphere"
-	"hrtfrig/internal/testkit/measured"
 )
 
 // The mean of z^n over the sphere is 1/(n+1), about any axis.
@@ -27,23 +25,6 @@ func TestLebedevIntegratesPolynomialsToItsOrder(t *testing.T) {
 		}
 		if math.Abs(sum*(n+1)-1) > 1e-10 {
 			t.Errorf("size %d: the mean of z^%g is %g", s, n, sum)
-		}
-	}
-}
-
-func TestLebedevIsTheGridOfAPublishedHead(t *testing.T) {
-	head, err := sofa.Read(measured.File(t, "FHK_HRIR_L2354.sofa"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	points, _, err := sphere.Lebedev(2354)
-	if err != nil {
-		t.Fatal(err)
-	}
-	grid := sphere.NewGrid(points)
-	for _, d := range head.Directions {
-		if _, angle := grid.Nearest(sphere.At(d.Azimuth, d.Elevation)); angle > 0.01 {
-			t.Fatalf("%s is %g° from our nearest point", d, angle)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/estimate/freehead"
@@ -13,17 +14,29 @@ import (
 	"hrtfrig/playback"
 )
 
-// This is a twelfth of the thesis' grid; 'make reproduce' has all of it.
-func TestMolinasFiguresAreReachedAndBeaten(t *testing.T) {
-	whole, err := sofa.Read(measured.File(t, "CIPIC_subject_003_hrir_final.sofa"))
+// hundredOf gives 100 neighbouring directions of a file, with the 200 taps that the thesis' head has.
+func hundredOf(t *testing.T, path string, first int) *hrir.Set {
+	whole, err := sofa.Read(path)
 	if err != nil {
 		t.Fatal(err)
 	}
 	var indices []int
 	for i := range 100 {
-		indices = append(indices, 500+i)
+		indices = append(indices, first+i)
 	}
 	head := whole.Subset(indices)
+	for i, pair := range head.Responses {
+		head.Responses[i] = hrir.Pair{pair[0][:200], pair[1][:200]}
+	}
+	return head
+}
+
+// The thesis' figures follow from its noise, so they hold for another head too. 'make reproduce' has its own.
+func TestMolinasFiguresAreReachedAndBeaten(t *testing.T) {
+	expectMolinasFigures(t, hundredOf(t, measured.KEMAR(t), 260))
+}
+
+func expectMolinasFigures(t *testing.T, head *hrir.Set) {
 	for _, c := range []struct {
 		signal          string
 		blocks          int
