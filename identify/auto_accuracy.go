@@ -12,7 +12,7 @@ const sectorCount = 8
 
 func (e *probeErrors) add(other probeErrors) {
 	e.signal, e.noise, e.aliasing = e.signal+other.signal, e.noise+other.noise, e.aliasing+other.aliasing
-	e.floor += other.floor
+	e.floor, e.gaps = e.floor+other.floor, e.gaps+other.gaps
 }
 
 // share is in dB, and at most 0: nothing is known of a response that is all error.
@@ -34,7 +34,7 @@ func (b *errorBudget) accuracy() *Accuracy {
 	}
 	set.Errors = make([]float64, len(set.Directions))
 	var whole probeErrors
-	var erbs, ilds []float64
+	var counted []probeErrors
 	for m, l := range b.grid.loudspeakers {
 		var own probeErrors
 		var sectors [sectorCount]probeErrors
@@ -44,7 +44,7 @@ func (b *errorBudget) accuracy() *Accuracy {
 			if probes[p] = b.at(m, p, bands, meanSignal); b.sampled.sector == nil || b.sampled.sector.holds(azimuth) {
 				own.add(probes[p])
 				sectors[int(wrapDegrees(azimuth+l.AzimuthOffset)*sectorCount/360)%sectorCount].add(probes[p])
-				erbs, ilds = append(erbs, probes[p].erb), append(ilds, probes[p].ild)
+				counted = append(counted, probes[p])
 			}
 		}
 		whole.add(own)
@@ -59,7 +59,20 @@ func (b *errorBudget) accuracy() *Accuracy {
 	}
 	a.NMSE, a.Noise, a.Aliasing = whole.nmse(), whole.share(whole.noise), whole.share(whole.aliasing)
 	a.Floor = whole.share(whole.floor)
-	a.ERB, a.ILD = percentile95(erbs), percentile95(ilds)
+	high := func(score func(probeErrors) float64) float64 {
+		scores := make([]float64, len(counted))
+		for i, probe := range counted {
+			scores[i] = score(probe)
+		}
+		return percentile95(scores)
+	}
+	a.ERB, a.ILD = high(func(e probeErrors) float64 { return e.erb }), high(func(e probeErrors) float64 { return e.ild })
+	for s, energy := range [sourceCount]float64{whole.noise, max(0, whole.aliasing-whole.gaps), whole.floor, whole.gaps} {
+		a.Sources = append(a.Sources, ErrorSource{
+			Name: sourceNames[s], NMSE: whole.share(energy),
+			ERB: high(func(e probeErrors) float64 { return e.erbs[s] }), ILD: high(func(e probeErrors) float64 { return e.ilds[s] }),
+		})
+	}
 	return a
 }
 

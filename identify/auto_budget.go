@@ -159,32 +159,62 @@ func (b *errorBudget) matchAliasing(measured float64) {
 	}
 }
 
-// probeErrors are one loudspeaker's figures at one probe, for both ears together.
-type probeErrors struct{ signal, noise, floor, aliasing, erb, ild float64 }
+// The sources of error, in the order of sourceNames.
+const (
+	fromNoise = iota
+	fromAliasing
+	fromFloor
+	fromGaps
+	sourceCount
+)
+
+var sourceNames = [sourceCount]string{"noise", "aliasing", "leakage", "gap"}
+
+// probeErrors are one loudspeaker's figures at one probe, for both ears together. aliasing includes gaps.
+type probeErrors struct {
+	signal, noise, floor, aliasing, gaps, erb, ild float64
+	// erbs and ilds are what each source would leave alone.
+	erbs, ilds [sourceCount]float64
+}
 
 func (b *errorBudget) at(m, p int, bands []int, meanSignal float64) (e probeErrors) {
-	var ildVariance, bridging float64
+	var ildVariances [sourceCount]float64
+	var bridging float64
 	if b.sampled.bridging != nil {
 		bridging = b.sampled.bridging[p]
 	}
-	for _, slot := range b.slots[m] {
-		errors, total, cross := make([]float64, len(slot.noise)), 0.0, 0.0
-		for k, signal := range slot.signal[p] {
-			e.floor += slot.floor[k]
-			errors[k] = slot.noise[k] + slot.floor[k] + slot.aliasing[k]*slot.detail[p]
-			e.noise, e.aliasing = e.noise+slot.noise[k], e.aliasing+slot.aliasing[k]*slot.detail[p]
-			total, cross = total+float64(signal), cross+float64(signal)*errors[k]
-		}
-		e.signal += total
-		for _, k := range bands {
-			wrong := slot.noise[k] + aliasingInBands*(slot.floor[k]+slot.aliasing[k]*slot.detail[p])
-			wrong += bridging * float64(slot.signal[p][k])
-			e.erb += levelError(wrong/(float64(slot.signal[p][k])+wrong+math.SmallestNonzeroFloat32)) / float64(len(bands))
-		}
-		ildVariance += cross / (total*total + math.SmallestNonzeroFloat32)
+	inBand := func(wrong, signal float64) float64 {
+		return levelError(wrong/(signal+wrong+math.SmallestNonzeroFloat32)) / float64(len(bands))
 	}
-	e.aliasing += bridging * meanSignal
-	e.ild = levelError(ildVariance)
+	for _, slot := range b.slots[m] {
+		signal := dsp.Converted[float64](slot.signal[p])
+		total := floats.Sum(signal)
+		e.signal += total
+		e.noise += floats.Sum(slot.noise)
+		e.floor += floats.Sum(slot.floor)
+		e.aliasing += floats.Sum(slot.aliasing) * slot.detail[p]
+
+		square := total*total + math.SmallestNonzeroFloat32
+		ildVariances[fromNoise] += floats.Dot(signal, slot.noise) / square
+		ildVariances[fromAliasing] += floats.Dot(signal, slot.aliasing) * slot.detail[p] / square
+		ildVariances[fromFloor] += floats.Dot(signal, slot.floor) / square
+		for _, k := range bands {
+			wrong := [sourceCount]float64{
+				fromNoise: slot.noise[k], fromAliasing: aliasingInBands * slot.aliasing[k] * slot.detail[p],
+				fromFloor: aliasingInBands * slot.floor[k], fromGaps: bridging * signal[k],
+			}
+			e.erb += inBand(floats.Sum(wrong[:]), signal[k])
+			for source, energy := range wrong {
+				e.erbs[source] += inBand(energy, signal[k])
+			}
+		}
+	}
+	e.gaps = bridging * meanSignal
+	e.aliasing += e.gaps
+	e.ild = levelError(floats.Sum(ildVariances[:]))
+	for source, variance := range ildVariances {
+		e.ilds[source] = levelError(variance)
+	}
 	return e
 }
 
