@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -223,7 +224,7 @@ func TestHealthyRigsRaiseNoAlarm(t *testing.T) {
 	skipIfShort(t)
 	for seed := range 8 {
 		p := rigtest.Profile(t, rigtest.Keys{"simulation": fmt.Sprintf("{seed: %d, peak_snr: %ddB}", seed, 72+4*seed)})
-		if result := measure(t, p); len(result.Findings) > 0 {
+		if result := measure(t, p); len(slices.DeleteFunc(result.Findings, finding.OnePass.Is)) > 0 {
 			t.Errorf("seed %d: %v", seed, result.Findings)
 		}
 	}

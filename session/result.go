@@ -34,9 +34,13 @@ type Result struct {
 	Taps       int              `json:"taps,omitempty"`
 	SampleRate float64          `json:"sample_rate_hz,omitempty"`
 	Report     *identify.Report `json:"identification,omitempty"`
+	// Budget is the error to be expected of the finished responses, from which the verdict on their accuracy follows.
+	// Raw responses have none.
+	Budget *budget.Budget `json:"budget,omitempty"`
 
-	// shares are the errors that the steps so far have owned up to.
-	shares []budget.Share
+	// shares are the errors that the steps so far have owned up to, and unchecked those that they could not see.
+	shares    []budget.Share
+	unchecked []budget.Blind
 }
 
 // resultFormat is the version of result.json, and of a command's JSON.
@@ -55,9 +59,6 @@ func (r *Result) add(findings ...verdict.Finding) {
 	}
 	r.Findings, r.Verdict = r.Findings.WorstFirst(), r.Findings.Worst()
 }
-
-// charge enters errors of the finished file in its budget.
-func (r *Result) charge(shares ...budget.Share) { r.shares = append(r.shares, shares...) }
 
 // describe takes over what the manifest knows.
 func (r *Result) describe(f *sessiondir.Folder) {

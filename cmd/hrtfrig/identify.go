@@ -110,7 +110,6 @@ func printReport(w io.Writer, r *identify.Report) {
 		printFact(w, "ESA", "%.1f dB", *r.ESA)
 	}
 	if a := r.Accuracy; a != nil {
-		printFact(w, "Estimated error", "%.1f dB NMSE, %.2f dB ERB, %.2f dB ILD", a.NMSE, a.ERB, a.ILD)
 		worst, where := a.NMSE, ""
 		for _, l := range a.Loudspeakers {
 			for i, nmse := range l.SectorNMSE {

@@ -128,6 +128,7 @@ func printOutcome(w io.Writer, r *session.Result) {
 	}
 	if r.Report != nil {
 		printReport(w, r.Report)
+		printAccuracy(w, r)
 	}
 	if r.Page != "" {
 		printFact(w, "Report", "%s", r.Page)

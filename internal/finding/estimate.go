@@ -11,10 +11,10 @@ var (
 		"A stretch of the turn was lost, and its responses were filled in from either side. The estimated error includes that.",
 		"None, unless the result is also called inaccurate: then measure again.")
 	Inaccurate = estimating.define("inaccurate", doubtfulOrFailed,
-		"By its own estimate the result has audible errors.",
+		"The error budget of the finished file, or for raw responses the estimator, expects audible errors.",
 		"The message names their largest source.")
-	InaccurateSector = estimating.define("inaccurate-sector", doubtful,
-		"One loudspeaker has a large error in one sector.",
+	InaccurateSector = estimating.define("inaccurate-sector", goodOrDoubtful,
+		"One loudspeaker has a large error in one sector. It is only noted if the whole file is inaudibly accurate.",
 		"Check it, or measure again.")
 	PoorFit = estimating.define("poor-fit", doubtful,
 		"The responses explain little of the recording.",

@@ -26,7 +26,10 @@ func Sample(set *hrir.Set) *hrir.Set {
 }
 
 // Between scores a set that has some error against one on the same grid that lacks it. Only their Samples are looked at.
-func Between(spoilt, sound *hrir.Set) (Scores, error) {
-	s, err := hrir.Compare(Sample(spoilt), Sample(sound), hrir.CompareOptions{KeepDelay: true})
+func Between(spoilt, sound *hrir.Set) (Scores, error) { return Against(spoilt, Sample(sound)) }
+
+// Against is Between for sets whose grids may differ.
+func Against(spoilt, sound *hrir.Set) (Scores, error) {
+	s, err := hrir.Compare(Sample(spoilt), sound, hrir.CompareOptions{KeepDelay: true})
 	return Scores{ILD: s.ILD.P95, ITD: s.ITD.P95, ERB: s.ERB.P95}, err
 }

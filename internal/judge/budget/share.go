@@ -24,6 +24,7 @@ const (
 	Passes        Source = "passes"        // a difference between the passes that no movement explains
 	Gain          Source = "gain"          // one channel against the other, or against its own past
 	Delay         Source = "delay"         // one channel against the other
+	Method        Source = "method"        // by which an identification that was asked for differs from the default one
 )
 
 // Scores are errors as hrir.Compare gives them: 95th percentiles over the directions.

@@ -16,6 +16,7 @@ import (
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/measure/method/sweeps"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
@@ -27,7 +28,9 @@ type Session struct {
 	Folder         *sessiondir.Folder
 	Findings       verdict.Findings
 	Identification *identify.Report
-	Set            *hrir.Set
+	// Budget is nil for a result that was stored without one.
+	Budget *budget.Budget
+	Set    *hrir.Set
 }
 
 var sessionMeanings = [...]string{
@@ -46,6 +49,7 @@ func (s Session) Write(path string) error {
 	if m.Rig != "" {
 		p.Subtitle += ", on the rig " + m.Rig
 	}
+	p.Sections = append(p.Sections, budgetSection(s.Budget))
 	take := s.take()
 	if s.Set != nil {
 		r := newResponses(s.Set)
@@ -68,7 +72,7 @@ func (s Session) take() section {
 	}
 	var disturbances []identify.Disturbance
 	if r := s.Identification; r != nil {
-		if a := r.Accuracy; a != nil {
+		if a := r.Accuracy; a != nil && s.Budget == nil {
 			part.fact("Estimated error", "%.0f dB NMSE; %.2f dB in auditory bands, of which 1 dB is audible", a.NMSE, a.ERB)
 		}
 		disturbances = r.Disturbances

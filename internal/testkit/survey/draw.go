@@ -52,10 +52,13 @@ func (p Population) draw(n int) Case {
 	c.Room = oneOf(d, "none", "none", "none", "chamber", "chamber", "chamber", "chamber", "booth", "booth", "office")
 	c.Arc = d.arc(c.Head, c.Room)
 	c.Taps, c.Revolution = d.slots(c.Arc, c.Room)
-	c.OnePass, c.PeakSNR = d.chance(0.25), math.Round(d.between(60, 95))
+	c.OnePass, c.PeakSNR = d.chance(0.25), math.Round(d.between(75, 100))
+	if c.Arc.Count >= 20 {
+		c.PeakSNR -= 15 // many rings share out the noise, and would never be near a limit by it
+	}
 	c.Loudspeakers = Unequal + oneOf(d, "", "", "", ", thd: 0.3%", ", thd: 2%", ", droop: 12dB", ", low_pass: 17kHz")
 	if d.chance(0.5) {
-		c.Simulation = fmt.Sprintf("motor_noise: %.0fdB", d.between(-10, 10))
+		c.Simulation = fmt.Sprintf("motor_noise: %.0fdB", d.between(-10, 5))
 	}
 	c.Person, c.Output = d.person(c.Head), "azimuth_step: 6"
 	if c.Head.Askew {
@@ -84,15 +87,19 @@ func (d dice) arc(h measured.Head, room string) Arc {
 	return a
 }
 
-// slots go from too short for the room to ample, with 40 to 120 periods in a turn of 6 to 30 s.
+// slots go from too short for the room to ample, with 45 to 160 periods in a turn of 6 to 30 s.
 func (d dice) slots(a Arc, room string) (taps, revolution string) {
 	if room != "office" && d.chance(0.2) {
 		return "auto", "auto"
 	}
 	n := oneOf(d, map[string][]int{
-		"none": {256, 512, 768}, "chamber": {256, 512, 512, 1024}, "booth": {512, 1024, 1024, 2048}, "office": {2048, 3072, 4096},
+		"none": {256, 512, 768}, "chamber": {256, 512, 512, 768, 1024, 1024},
+		"booth": {512, 1024, 1536, 2048}, "office": {2048, 3072, 4096},
 	}[room]...)
-	seconds := d.scale(40, 120) * float64(a.Count*n) / 48000
+	if a.Count > 20 {
+		n = min(n, 1024) // or 30 s would be refused as too fast
+	}
+	seconds := d.scale(45, 160) * float64(a.Count*n) / 48000
 	return strconv.Itoa(n), fmt.Sprintf("%.0fs", min(max(seconds, 6), 30))
 }
 

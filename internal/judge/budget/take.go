@@ -1,0 +1,102 @@
+package budget
+
+import (
+	"slices"
+
+	"hrtfrig/hrir"
+	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/divide"
+)
+
+// Take is a take after its window and division, before its responses are moved, equalised or resampled.
+type Take struct {
+	Report *identify.Report
+	Set    *hrir.Set
+	// Windows has one for each loudspeaker, or one for all; nil if nothing was cut.
+	Windows []divide.Window
+	// Crossover is the frequency in Hz below which the responses were continued flat.
+	Crossover float64
+	// Room has no References if the session has none.
+	Room Room
+}
+
+// Shares are those of the identification, the passes, the room and the window. It changes nothing.
+func (t Take) Shares() ([]Share, error) {
+	shares, head := slices.Concat(identified(t.Report, t.Set.Errors), compared(t.Report.Passes)), Sample(t.Set)
+	if !slices.ContainsFunc(head.Responses, func(p hrir.Pair) bool { return dsp.Energy(p[hrir.Left])+dsp.Energy(p[hrir.Right]) > 0 }) {
+		return shares, nil // silence is another's finding
+	}
+	if t.Windows != nil {
+		scores, err := cut(head, t.Windows)
+		if err != nil {
+			return nil, err
+		}
+		shares = append(shares, Share{Source: Window, Scores: scores})
+	}
+	if t.Room.References == nil {
+		return shares, nil
+	}
+	r, err := newReplay(t.Room, head, t.Crossover)
+	if err != nil {
+		return nil, err
+	}
+	echoes, err := r.echoes()
+	if shares = append(shares, Share{Source: Window, Scores: echoes}); err != nil || t.Room.Leaking == 0 {
+		return shares, err
+	}
+	leakage, err := r.leakage()
+	return atLeast(shares, Share{Source: Leakage, Scores: leakage}), err
+}
+
+// atLeast enters a second estimate of one source. Each misses a part of it, so the greater counts.
+func atLeast(shares []Share, second Share) []Share {
+	i := slices.IndexFunc(shares, func(s Share) bool { return s.Source == second.Source })
+	if i < 0 {
+		return append(shares, second)
+	}
+	first := shares[i].Scores
+	shares[i].Scores = Scores{max(first.ILD, second.ILD), max(first.ITD, second.ITD), max(first.ERB, second.ERB)}
+	return shares
+}
+
+const (
+	// Where an estimator gives levels alone, the ITD is taken to err by itdPerERB µs for each dB of ERB.
+	itdPerERB = 4
+	// An error spread evenly over the spectrum, with the amplitude of the responses, would score so many dB. One of −24 dB
+	// then reaches the ERB's limit.
+	erbPerAmplitude, ildPerAmplitude = 16, 5
+)
+
+// identified is what an identification knows of its own error. errors are the set's.
+func identified(report *identify.Report, errors []float64) (shares []Share) {
+	a := report.Accuracy
+	switch {
+	case a != nil && a.Sources != nil:
+		for _, s := range a.Sources {
+			shares = append(shares, Share{Source: Source(s.Name), Scores: Scores{s.ILD, s.ITD, s.ERB}})
+		}
+	case a != nil:
+		shares = []Share{{Source: Noise, Scores: Scores{a.ILD, a.ITD, a.ERB}}}
+	case errors != nil:
+		amplitude := dsp.Amplitude(dsp.Median(errors))
+		shares = []Share{{Source: Noise, Scores: Scores{ILD: ildPerAmplitude * amplitude, ERB: erbPerAmplitude * amplitude}}}
+	}
+	if a == nil || a.ITD == 0 {
+		for i := range shares {
+			shares[i].ITD = itdPerERB * shares[i].ERB
+		}
+	}
+	return shares
+}
+
+// compared is what the way back showed, and nothing without one.
+func compared(p *identify.Passes) []Share {
+	if p == nil || !p.Compared {
+		return nil
+	}
+	// Healthy passes differ by up to this many dB. Of the rest nobody knows which pass has it, and it lies in one ear.
+	const healthy = 0.2
+	excess := max(0, p.Difference-healthy)
+	return []Share{{Source: Sway, Scores: Scores{p.ILD, p.ITD, p.ERB}}, {Source: Passes, Scores: Scores{ILD: excess, ERB: excess}}}
+}
