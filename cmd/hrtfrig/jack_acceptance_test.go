@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -20,6 +21,7 @@ import (
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sim"
 	"hrtfrig/internal/sim/faketable"
+	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/internal/testkit/rigtest"
 	"hrtfrig/rig"
 	"hrtfrig/session"
@@ -156,11 +158,22 @@ func TestAcceptanceOfABusyComputer(t *testing.T) {
 }
 
 func TestAcceptanceOfTheWholeJobInTheChamber(t *testing.T) {
-	l := newLab(t, "revolution: auto", rigtest.Keys{
-		"excitation": "{taps: auto}",
-		"simulation": "{room: chamber, person: {yaw: 5, roll: 3, left: 2cm, front: -2cm, up: 1cm, sway: 0.3}}",
-	})
-	if m := l.measure(t); !m.scores.Inaudible() || m.took > 90*time.Second {
-		t.Error("it should be inaudible, and done within 90 s")
+	for _, head := range []measured.Head{measured.Analytic, measured.KU100} {
+		t.Run(head.Name, func(t *testing.T) {
+			if !head.Present() {
+				t.Skip("set HRTFRIG_DATA to the folder of measured data")
+			}
+			const person = "{yaw: 5, roll: 3, left: 2cm, front: -2cm, up: 1cm, sway: 0.3}"
+			l := newLab(t, "revolution: auto", rigtest.Keys{
+				"excitation": "{taps: auto}", "simulation": fmt.Sprintf("{room: chamber, person: %s, head: '%s'}", person, head.Path()),
+			})
+			m := l.measure(t)
+			if !m.scores.Inaudible() || m.took > 90*time.Second {
+				t.Error("it should be inaudible, and done within 90 s")
+			}
+			if m.Seating == nil || !strings.Contains(strings.Join(m.Seating.Advice, ", "), "° to the right") {
+				t.Errorf("the check heard the seating as %+v", m.Seating)
+			}
+		})
 	}
 }

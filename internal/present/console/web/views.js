@@ -61,10 +61,10 @@ const warnings = p => (p.warnings ?? []).map(f => banner(f.level, "Warning", [f]
 
 export function showRunning(job) {
   const p = job.progress, session = job.kind === "session", left = Math.ceil(p.seconds_left);
-  $("state").textContent = states[p.state] ?? p.state;
+  $("state").textContent = p.state === "return" && p.hint ? "Turning back: keep still" : states[p.state] ?? p.state;
   $("arc").setAttribute("stroke-dasharray", `${p.done} 1`);
   $("table").setAttribute("transform", `rotate(${-p.angle_deg})`);
-  $("angle").textContent = p.hint || (session ? `${Math.round(p.angle_deg) + 0}°` : "Listening");
+  $("angle").textContent = p.state !== "return" && p.hint || (session ? `${Math.round(p.angle_deg) + 0}°` : "Listening");
   $("clock").hidden = !session;
   $("left").textContent = `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`;
   p.levels_db.forEach((level, ear) => {
