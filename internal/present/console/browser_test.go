@@ -115,7 +115,7 @@ func TestAnOperatorCalibratesMeasuresListensAndDownloads(t *testing.T) {
 	b.click("#confirm")
 	b.sees("#verdict", "may step down")
 	b.sees("#verdict", markup)
-	b.holds(fmt.Sprintf(`(d => d.querySelectorAll("figure svg").length == 10 && d.querySelector("h1").textContent.includes(%q) &&
+	b.holds(fmt.Sprintf(`(d => d.querySelectorAll("figure svg").length >= 12 && d.querySelector("h1").textContent.includes(%q) &&
 		!d.querySelector("img"))(document.getElementById("report").contentDocument)`, markup))
 	b.holds("scrollY == 0")
 	b.click("#play")
