@@ -147,13 +147,8 @@ func sealImported(ctx context.Context, f *sessiondir.Folder) (*Result, error) {
 	}
 	result := newResult()
 	result.describe(f)
-	if f.Manifest.Method == sequence.Name {
-		// This is not stored: an identification says for itself what it covers.
-		coverage, err := judgeCoverage(f)
-		if err != nil {
-			return nil, err
-		}
-		result.add(coverage...)
+	if err := foresee(ctx, f, result); err != nil {
+		return nil, err
 	}
 	return result, f.Save()
 }

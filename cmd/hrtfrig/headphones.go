@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 
@@ -9,6 +11,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/measure/calibrate"
+	"hrtfrig/internal/measure/headphones"
 )
 
 func init() { commands = append(commands, newHeadphonesCommand) }
@@ -16,27 +19,45 @@ func init() { commands = append(commands, newHeadphonesCommand) }
 func newHeadphonesCommand(term *terminal) *cobra.Command {
 	var out string
 	var force bool
+	var files headphones.Files
+	var ears []int
 	cmd := &cobra.Command{
 		Use:   "headphones --rig FILE --out WAV",
 		Short: "Measure headphones on the person, and write their equaliser",
 		Long: `Measure headphones through the ear microphones, once for each of several seatings, and write the
 minimum-phase filter that makes them neutral as a stereo WAV file. The profile's section
-calibration.headphones names the outputs.`,
-		Example: "  hrtfrig headphones --rig lab.yaml --out sessions/P017/headphones.wav",
-		Args:    exactArguments(0),
+calibration.headphones names the outputs.
+
+With --recording nothing plays, and the seatings come from files: one for each, or two mono files.`,
+		Example: `  hrtfrig headphones --rig lab.yaml --out sessions/P017/headphones.wav
+  hrtfrig headphones --recording first.wav,second.wav --excitation sweep.wav --out headphones.wav`,
+		Args: exactArguments(0),
 	}
 	flags := addRigFlags(cmd)
 	cmd.Flags().StringVar(&out, "out", "", "the filter's WAV file")
+	cmd.Flags().StringArrayVar(&files.Recordings, "recording", nil, "WAV files of the ears under the headphones; a list, or repeated")
+	cmd.Flags().StringVar(&files.Excitation, "excitation", "", "WAV file of what was played; without it the recordings are impulse responses")
+	addEarsFlag(cmd, &ears)
 	addForceFlag(cmd, &force)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		p, err := flags.profile()
 		if err != nil {
 			return err
 		}
-		if err := checkOutput(out, force, flags.file); err != nil {
+		files.Recordings = splitPaths(files.Recordings)
+		inputs := append([]string{flags.file, files.Excitation}, files.Recordings...)
+		if err := cmp.Or(readEars(&files.Ears, ears), checkOutput(out, force, inputs...)); err != nil {
 			return err
 		}
-		e, err := calibrate.Headphones(cmd.Context(), p, flags.simulate, term.instruct)
+		var e *headphones.Equaliser
+		switch given := cmd.Flags().Changed; {
+		case given("recording"):
+			e, err = headphones.FromFiles(files, p)
+		case given("excitation") || given("ears"):
+			err = usageError{errors.New("--excitation and --ears go with --recording; add it, or leave them out to measure")}
+		default:
+			e, err = calibrate.Headphones(cmd.Context(), p, flags.simulate, term.instruct)
+		}
 		if err != nil {
 			return err
 		}

@@ -56,8 +56,8 @@ The excitation is whatever was played, with its silence; without one, the files 
 			if err != nil {
 				return err
 			}
-			if len(ears) != 0 && len(ears) != 2 {
-				return usageError{errors.New("--ears takes two channels, the left ear's and the right's, such as 1,2")}
+			if err := readEars(&options.Ears, ears); err != nil {
+				return err
 			}
 			if cmd.Flags().Changed("yaw-zero") {
 				options.YawZero = &yawZero
@@ -65,7 +65,6 @@ The excitation is whatever was played, with its silence; without one, the files 
 			if math.IsNaN(yawZero+options.CountsPerTurn) || math.IsInf(yawZero+options.CountsPerTurn, 0) {
 				return usageError{errors.New("--yaw-zero and --counts-per-turn take finite numbers")}
 			}
-			copy(options.Ears[:], ears)
 			screen := newScreen(term)
 			options.FindLatency = !cmd.Flags().Changed("latency")
 			options.Progress = func(done, total int) { screen.count("file", done, total) }
@@ -99,7 +98,7 @@ left, nose up and right ear down. Say what the columns named yaw, pitch and roll
 		"D in samples: sample k + D of the recording answers to playback sample k (default: 0 for a turn, found for --takes)")
 	f.StringVar(&options.Reference, "reference", "",
 		"WAV file of each loudspeaker's response at the centre of the head, without the latency: one channel for each elevation")
-	f.IntSliceVar(&ears, "ears", nil, "the recording's channels, from 1, of the left and the right ear, if it has more than two")
+	addEarsFlag(cmd, &ears)
 	f.Float64Var(&options.Distance, "distance", session.DefaultDistance, "the loudspeakers' distance in metres")
 	f.BoolVar(&options.LongPeriod, "long-period", false,
 		"accept an excitation longer than M·N: ternary, odd-perfect with both signs, or noise")
@@ -108,6 +107,18 @@ left, nose up and right ear down. Say what the columns named yaw, pitch and roll
 	f.StringVar(&options.Folder, "out", "", "the new session folder")
 	addStrictFlag(cmd, &strict)
 	return cmd
+}
+
+func addEarsFlag(cmd *cobra.Command, ears *[]int) {
+	cmd.Flags().IntSliceVar(ears, "ears", nil, "the recording's channels, from 1, of the left and the right ear, if it has more than two")
+}
+
+func readEars(dst *[2]int, ears []int) error {
+	if len(ears) != 0 && len(ears) != 2 {
+		return usageError{errors.New("--ears takes two channels, the left ear's and the right's, such as 1,2")}
+	}
+	copy(dst[:], ears)
+	return nil
 }
 
 func checkTakesFlags(cmd *cobra.Command) error {

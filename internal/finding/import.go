@@ -7,6 +7,9 @@ var (
 	FileTruncated = importing.define("file-truncated", good,
 		"The recording is shorter than its header says.",
 		"None: what it holds is used.")
+	TurnTooFast = importing.define("turn-too-fast", doubtful,
+		"The turn holds too few periods of the excitation for the default method.",
+		"Turn more slowly, or use fewer loudspeakers or taps.")
 	TakeUnusable = importing.define("take-unusable", goodOrDoubtful,
 		"A file is missing, unreadable or silent, or does not hold the excitation. It is only noted if its direction has another file.",
 		"Check the file's name, or record that direction again.")

@@ -141,6 +141,11 @@ func sound(ctx context.Context, x capture.Exchanger, rate float64, side int, lev
 	case otherPeak > peak/2:
 		return nil, fmt.Errorf("the %s earphone is about as loud at both ears; check that the headphones are on, and that the output is theirs and not mono", sides[side])
 	}
+	return cut(own.Cut, at, rate), nil
+}
+
+// cut takes what is kept of a response whose sound comes at a tap.
+func cut(from func(first, n int) []float64, at int, rate float64) []float64 {
 	n := int(responseSeconds * rate)
-	return sweep.Taper(own.Cut(at-n/10, n), n/20, n/2), nil
+	return sweep.Taper(from(at-n/10, n), n/20, n/2)
 }
