@@ -51,12 +51,19 @@ func (in *Import) findLayouts(all []*recording) (map[kind]layout, error) {
 		}
 		if err != nil { // the odd ones among others that are in order
 			for _, odd := range members[k] {
-				odd.fail("has %d of the channels that the other files have.", k.channels)
+				odd.fail("%s, unlike the other files.", channelCount(k.channels))
 			}
 		}
 		layouts[k] = y
 	}
 	return layouts, nil
+}
+
+func channelCount(channels int) string {
+	if channels == 1 {
+		return "is mono"
+	}
+	return fmt.Sprintf("has %d channels", channels)
 }
 
 func (in *Import) takesLayout(takes []*recording) (layout, error) {
