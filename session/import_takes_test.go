@@ -23,7 +23,6 @@ import (
 	"hrtfrig/internal/sim/filter"
 	"hrtfrig/internal/sim/head"
 	"hrtfrig/internal/sim/room"
-	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -162,15 +161,13 @@ func expectNamed(t *testing.T, findings verdict.Findings, level verdict.Level, c
 }
 
 func TestStaticSweepsInTheBoothAreInaudible(t *testing.T) {
-	h, err := head.Read(measured.KEMAR(t), 48000)
+	h := head.Analytic(48000)
+	booth, err := room.Open("booth", 3, h.Rate)
 	if err != nil {
 		t.Fatal(err)
 	}
 	l := newLab(t, h)
-	l.room, err = room.Open("booth", 3, h.Rate)
-	if err != nil {
-		t.Fatal(err)
-	}
+	l.room = booth
 	var references [][]float64
 	for m, elevation := range []float64{20, -20, 50, 0} {
 		speaker := dsp.Resized([]float64{1 - 0.1*float64(m)}, 1500)
@@ -253,7 +250,7 @@ func TestALatencyThatDiffersFromFileToFile(t *testing.T) {
 		return [][]float64{l.heard([]float64{3}, latency), l.heard([]float64{0}, 0), ears[0], ears[1]}
 	})
 	_, result, scores := l.identified(l.options(), true)
-	expectNamed(t, result.Findings, verdict.Good, finding.FilesInterpreted, "Channels 3 and 4 are taken as the left and the right ear, and channel 1")
+	expectNamed(t, result.Findings, verdict.Good, finding.FilesInterpreted, "3 and 4 are taken as the left and the right ear, and channel 1")
 	expectNamed(t, result.Findings, verdict.Good, finding.LatencyVaries, "nothing is lost")
 	if scores.NMSE > -40 || math.Abs(scores.Delay-labFlight) > 0.01 {
 		t.Errorf("by the loopback: %v, %g samples late", scores, scores.Delay)

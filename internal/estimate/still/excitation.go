@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/judge/gauge"
 )
 
 // Excitation is whatever was played, with its silence. It is safe for concurrent use.
@@ -75,16 +76,24 @@ func wrap[T dsp.Sample](dst []float64, x []T) []float64 {
 // density is the smoothed power spectrum of the excitation, or of a part of it.
 func (e *Excitation) density(x []float64) []float64 {
 	n := transformLength(max(e.end-e.first, int(e.Rate/4)))
-	return smoothed(dsp.NewFFT(n).Forward(nil, wrap(make([]float64, n), x)), e.Rate)
+	return smoothed(powers(dsp.NewFFT(n).Forward(nil, wrap(make([]float64, n), x))), e.Rate)
 }
 
-// smoothed averages the bins' power over a 24th of an octave, and over enough hertz to bridge the lines of a signal that repeats.
-func smoothed(bins []complex128, rate float64) []float64 {
+func powers(bins []complex128) []float64 {
+	out := make([]float64, len(bins))
+	for i, v := range bins {
+		out[i] = dsp.BinPower(v)
+	}
+	return out
+}
+
+// smoothed averages the bins over a 24th of an octave, and over enough hertz to bridge the lines of a signal that repeats.
+func smoothed(bins []float64, rate float64) []float64 {
 	const share, leastHz = 0.015, 8
 	// The sums run from the top, where a sweep is weakest, so that rounding does not drown it.
 	sums := make([]float64, len(bins)+1)
 	for i, v := range slices.Backward(bins) {
-		sums[i] = sums[i+1] + dsp.BinPower(v)
+		sums[i] = sums[i+1] + v
 	}
 	density, least := make([]float64, len(bins)), leastHz*2*float64(len(bins))/rate
 	for i := range density {
@@ -123,16 +132,21 @@ func (e *Excitation) passedAt(i, n int) float64 {
 }
 
 func (e *Excitation) inverse(fft *dsp.FFT) []complex128 {
-	// notch bounds the gain at a bin that happens to be empty, as noise and repeated sweeps have them.
-	const notch = 1e-4
+	// notch, as a share of the usual power, bounds the gain at bins that happen to be empty, as noise and repeated sweeps
+	// have them. What that takes on average is given back, which leaves only an error far from the response.
+	const notch = 0.01
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	n := fft.Len()
 	if e.inverses[n] == nil {
 		bins := fft.Forward(nil, wrap(make([]float64, n), e.samples))
-		for i, usual := range smoothed(bins, e.Rate) {
-			gain := e.passedAt(i, n) * (1 + notch) / (dsp.BinPower(bins[i]) + notch*usual + math.SmallestNonzeroFloat32)
-			bins[i] = cmplx.Conj(bins[i]) * complex(gain, 0)
+		kept := powers(bins)
+		for i, usual := range smoothed(kept, e.Rate) {
+			divisor := kept[i] + notch*usual + math.SmallestNonzeroFloat32
+			bins[i], kept[i] = gauge.Scaled(cmplx.Conj(bins[i]), 1/divisor), kept[i]/divisor
+		}
+		for i, mean := range smoothed(kept, e.Rate) {
+			bins[i] = gauge.Scaled(bins[i], e.passedAt(i, n)/max(mean, notch))
 		}
 		e.inverses[n] = bins
 	}

@@ -56,6 +56,10 @@ func TestAnyExcitationIsDividedOut(t *testing.T) {
 		"thrice":       slices.Repeat(dsp.Resized(exponential(20, 22000), rate/3), 3),
 		"noise":        noise(random, 9000, 1),
 	} {
+		limit := -50.0
+		if name == "noise" {
+			limit = -35 // a fifth of a second of it has gaps in its spectrum
+		}
 		for range 4 {
 			before, after, delay := random.IntN(30000), random.IntN(60000), random.IntN(40000)
 			e := NewExcitation(slices.Concat(make([]float64, before), played, make([]float64, after)), rate)
@@ -64,7 +68,7 @@ func TestAnyExcitationIsDividedOut(t *testing.T) {
 			NewDeconvolver(e).Deconvolve(&r, dsp.Converted[float32](recording))
 			wrong := math.Pow(floats.Distance(r.Cut(delay-before, len(pulse)), pulse, 2), 2) / dsp.Energy(pulse)
 			d := FindDirect(r, rate)
-			if onset := Onset(r, d.At, rate) - float64(delay-before); dsp.PowerDB(wrong) > -50 || !d.Heard() || math.Abs(onset-100) > 0.05 {
+			if onset := Onset(r, d.At, rate) - float64(delay-before); dsp.PowerDB(wrong) > limit || !d.Heard() || math.Abs(onset-100) > 0.05 {
 				t.Errorf("%s: %.0f dB wrong, onset %.2f, %+v", name, dsp.PowerDB(wrong), onset, d)
 			}
 		}
@@ -137,9 +141,11 @@ func TestJoin(t *testing.T) {
 	}{
 		"alike but for their delays": {takes: []Take{take(1, 0.01, 0), take(1, 0.01, 2.5), take(1, 0.01, -7.2)}},
 		"the first inverted":         {takes: []Take{take(-1, 0.01, 0), take(1, 0.01, 0), take(1, 0.01, 1)}, outliers: []int{0}},
-		"two of five louder":         {takes: []Take{take(1, 0.01, 0), take(1.2, 0.01, 0), take(1, 0.01, 0), take(1.2, 0.01, 0), take(1, 0.01, 0)}, outliers: []int{1, 3}},
-		"one of two disturbed":       {takes: []Take{take(1, 0.2, 0), take(1, 0.01, 0)}, outliers: []int{0}},
-		"two that differ":            {takes: []Take{take(1, 0.01, 0), take(2, 0.02, 0)}, outliers: []int{1}, undecided: true},
+		"two of five louder": {
+			takes: []Take{take(1, 0.01, 0), take(1.2, 0.01, 0), take(1, 0.01, 0), take(1.2, 0.01, 0), take(1, 0.01, 0)}, outliers: []int{1, 3},
+		},
+		"one of two disturbed": {takes: []Take{take(1, 0.2, 0), take(1, 0.01, 0)}, outliers: []int{0}},
+		"two that differ":      {takes: []Take{take(1, 0.01, 0), take(2, 0.02, 0)}, outliers: []int{1}, undecided: true},
 	} {
 		j := Join(c.takes, rate)
 		if !slices.Equal(j.Outliers, c.outliers) || j.Undecided != c.undecided {

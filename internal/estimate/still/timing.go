@@ -79,6 +79,13 @@ func headCentres(arrivals []Arrival) []float64 {
 		itds[i] = a.Onsets[1] - a.Onsets[0]
 	}
 	_, axis := fitPlane(arrivals, itds, func(int) bool { return true })
+	// Once more without those that have the ears swapped, or the wrong direction.
+	misfits := make([]float64, len(arrivals))
+	for i := range misfits {
+		misfits[i] = math.Abs(itds[i] - r3.Dot(axis, arrivals[i].Towards))
+	}
+	limit := 3 * dsp.Median(misfits)
+	_, axis = fitPlane(arrivals, itds, func(i int) bool { return misfits[i] <= limit })
 	centres := make([]float64, len(arrivals))
 	for i, a := range arrivals {
 		centres[i] = min(a.Onsets[0], a.Onsets[1]) + math.Abs(r3.Dot(axis, a.Towards))/itdOverLead

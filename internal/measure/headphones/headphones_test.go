@@ -97,7 +97,9 @@ func TestSeatingsFromFiles(t *testing.T) {
 	}{
 		"one sweep, played in turn":   {Files: headphones.Files{Recordings: []string{ears}, Excitation: mono}},
 		"a channel for each earphone": {Files: headphones.Files{Recordings: []string{ears, ears}, Excitation: stereo}},
-		"mono files":                  {Files: headphones.Files{Recordings: []string{write("l.wav", left), write("r.wav", right)}, Excitation: mono}},
+		"mono files": {Files: headphones.Files{
+			Recordings: []string{write("l.wav", left), write("r.wav", right)}, Excitation: mono,
+		}},
 		"further channels": {Files: headphones.Files{
 			Recordings: []string{write("3.wav", right, first, left)}, Excitation: stereo, Ears: [2]int{3, 1},
 		}},
