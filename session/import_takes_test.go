@@ -288,6 +288,8 @@ func TestEachBadFileIsNamed(t *testing.T) {
 			return [][]float64{ears[0][:13000], ears[1][:13000]}
 		case 8:
 			return l.ears(0, d, labLatency+256)
+		case 9:
+			return [][]float64{append(ears[0], l.heard([]float64{0.7}, 0)...), append(ears[1], l.heard([]float64{0.7}, 0)...)}
 		case 10:
 			return ears[:1]
 		}
@@ -308,6 +310,7 @@ func TestEachBadFileIsNamed(t *testing.T) {
 	expectNamed(t, result.Findings, verdict.Doubtful, finding.TakeCutShort, "az210.wav is cut short")
 	expectNamed(t, result.Findings, verdict.Good, finding.LatencyVaries, "of az240.wav differs")
 	expectNamed(t, result.Findings, verdict.Doubtful, finding.TakeUnusable, "az300.wav is mono")
+	expectNamed(t, result.Findings, verdict.Good, finding.FilesInterpreted, "more than once in az270.wav,")
 	expectNamed(t, result.Findings, verdict.Good, finding.TakeUnusable, "takes.csv cannot be read")
 
 	o = l.options()

@@ -61,7 +61,8 @@ With --recording nothing plays, and the seatings come from files: one for each, 
 		if err != nil {
 			return err
 		}
-		if err := wavfile.Write(out, [][]float32{dsp.Converted[float32](e.Filters[0]), dsp.Converted[float32](e.Filters[1])}, e.SampleRate); err != nil {
+		err = wavfile.Write(out, [][]float32{dsp.Converted[float32](e.Filters[0]), dsp.Converted[float32](e.Filters[1])}, e.SampleRate)
+		if err != nil {
 			return err
 		}
 		err = printResult(term, e, func(w io.Writer) {

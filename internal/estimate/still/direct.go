@@ -27,6 +27,8 @@ type Direct struct {
 	At int
 	// Peak is the size of the treble, and Noise its RMS before the sound or, if greater, over a long response.
 	Peak, Noise float64
+	// Again says that about as loud a sound comes at quite another time.
+	Again bool
 }
 
 // leastCrest is a peak over RMS that minutes of noise do not reach.
@@ -44,6 +46,10 @@ func FindDirect(r Response, rate float64) Direct {
 	if len(treble) > gauge.FramesIn(long, rate) {
 		d.Noise = rms(treble)
 	}
+	const apart = 0.15 // s, after which no room returns a third of the direct sound
+	earlier, _ := dsp.Peak(treble[:max(0, at-gauge.FramesIn(apart, rate))])
+	later, _ := dsp.Peak(treble[min(len(treble), at+gauge.FramesIn(apart, rate)):])
+	d.Again = max(earlier, later) > max(peak/3, leastCrest*d.Noise)
 	from, least := max(0, at-gauge.FramesIn(longestLead, rate)), min(peak, max(peak/4, leastCrest*d.Noise))
 	at = from + slices.IndexFunc(treble[from:], func(v float64) bool { return math.Abs(v) >= least })
 	before := treble[max(0, at-gauge.FramesIn(noiseFrom, rate)):max(0, at-gauge.FramesIn(noiseUntil, rate))]

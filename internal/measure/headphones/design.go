@@ -70,7 +70,8 @@ func Design(seatings []Seating, p *rig.Profile, corrections [2]correction.Curve,
 	}
 	if math.Abs(tilt) > 6 {
 		e.Findings = append(e.Findings, finding.EarphonesUnequal.At(verdict.Doubtful,
-			"the left earphone is %+.1f dB from the right, which the filter undoes; check that no microphone has slipped and no gain has changed", tilt))
+			"the left earphone is %+.1f dB from the right, which the filter undoes; "+
+				"check that no microphone has slipped and no gain has changed", tilt))
 	}
 	for side, sign := range []float64{-0.5, 0.5} {
 		e.Filters[side] = g.minimumPhase(inverses[side], sign*tilt, settings.Taps)
@@ -110,7 +111,8 @@ func (e *Equaliser) dropStrays(g grid, side int, curves [][]float64) [][]float64
 	}
 	if 2*len(kept) <= len(curves) {
 		e.Findings = append(e.Findings, finding.SeatingsDisagree.At(verdict.Doubtful,
-			"the seatings of the %s earphone do not agree; check that the microphone stays put and the cushion seals, and measure again", sides[side]))
+			"the seatings of the %s earphone do not agree; check that the microphone stays put and the cushion seals, "+
+				"and measure again", sides[side]))
 		return curves
 	}
 	e.Findings = append(e.Findings, notes...)

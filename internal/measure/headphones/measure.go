@@ -43,7 +43,8 @@ func Profile(p *rig.Profile, simulated bool) (*rig.Profile, error) {
 	outputs := [2]int{p.Calibration.Headphones.LeftOutput, p.Calibration.Headphones.RightOutput}
 	if outputs[0] == 0 {
 		if !simulated && !p.Simulated() {
-			return nil, errors.New("the profile does not say where the headphones are plugged in; set calibration.headphones.left_output and right_output")
+			return nil, errors.New("the profile does not say where the headphones are plugged in; " +
+				"set calibration.headphones.left_output and right_output")
 		}
 		outputs = [2]int{1, 2}
 	}
@@ -88,7 +89,8 @@ func Measure(ctx context.Context, x capture.Exchanger, p *rig.Profile, o Options
 	return seatings, level, nil
 }
 
-var errUnheard = errors.New("is not heard; check its plug, its output in the profile and the microphone, or raise calibration.headphones.level")
+var errUnheard = errors.New("is not heard; check its plug, its output in the profile and the microphone, " +
+	"or raise calibration.headphones.level")
 
 // limitLevel finds from a quiet sweep the highest level, up to the one wanted, within limits.spl.
 func limitLevel(ctx context.Context, x capture.Exchanger, p *rig.Profile, fullScale [2]float64, wanted float64) (float64, error) {
@@ -135,11 +137,13 @@ func sound(ctx context.Context, x capture.Exchanger, rate float64, side int, lev
 	otherPeak, _ := dsp.Peak(other)
 	switch {
 	case heard(other, otherPeak) && otherPeak > 2*peak:
-		return nil, fmt.Errorf("the %s earphone is heard at the %s ear; turn the headphones round, or check the outputs and inputs in the profile", sides[side], sides[1-side])
+		return nil, fmt.Errorf("the %s earphone is heard at the %s ear; turn the headphones round, "+
+			"or check the outputs and inputs in the profile", sides[side], sides[1-side])
 	case !heard(own, peak):
 		return nil, fmt.Errorf("the %s earphone %w", sides[side], errUnheard)
 	case otherPeak > peak/2:
-		return nil, fmt.Errorf("the %s earphone is about as loud at both ears; check that the headphones are on, and that the output is theirs and not mono", sides[side])
+		return nil, fmt.Errorf("the %s earphone is about as loud at both ears; check that the headphones are on, "+
+			"and that the output is theirs and not mono", sides[side])
 	}
 	return cut(own.Cut, at, rate), nil
 }

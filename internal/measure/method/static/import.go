@@ -69,6 +69,7 @@ func Read(ctx context.Context, o Options) (*Import, error) {
 	if err := in.listen(ctx, files); err != nil {
 		return nil, err
 	}
+	in.noteSecondSounds(files)
 	return in, in.sift(files[len(in.takes):])
 }
 
@@ -213,6 +214,19 @@ func (in *Import) listen(ctx context.Context, files []*recording) error {
 			return nil
 		}
 	})
+}
+
+func (in *Import) noteSecondSounds(files []*recording) {
+	var names []string
+	for _, r := range files {
+		if r.again {
+			names = append(names, r.Name())
+		}
+	}
+	if names != nil {
+		in.findings = append(in.findings, finding.FilesInterpreted.At(verdict.Good, "The excitation comes more than once in %s, and only "+
+			"the loudest is used. Split files that hold several directions; if it was repeated, give all that was played.", listed(names, 10)))
+	}
 }
 
 // sift keeps the sound takes, and the spoilt ones of directions that have no other. It says what became of the rest.

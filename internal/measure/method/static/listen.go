@@ -34,6 +34,8 @@ type recording struct {
 	kept   [2][]float32
 	first  int
 	onsets [2]float64
+	// again says that it holds the sound more than once.
+	again bool
 	// looped is when the loopback heard the sound; nil if it did not.
 	looped *float64
 }
@@ -178,6 +180,7 @@ func (l *listener) keep(r *recording, ears [2]*channel) bool {
 	if r.fault != nil {
 		return false
 	}
+	r.again = own.direct.Again
 	l.cut(r, ears, at)
 	return true
 }
