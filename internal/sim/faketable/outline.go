@@ -31,6 +31,9 @@ func serveOutline(t testing.TB, f *Fake) (settings string) {
 	}
 	for range 3 {
 		socket, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+		if err == nil {
+			err = stampArrivals(socket)
+		}
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -41,8 +44,8 @@ func serveOutline(t testing.TB, f *Fake) (settings string) {
 	port := func(i int) int { return sockets[i].LocalAddr().(*net.UDPAddr).Port }
 	for i, socket := range sockets[:2] {
 		f.serve(func() {
-			for data := make([]byte, 64); ; {
-				n, from, err := socket.ReadFromUDP(data)
+			for data, control := make([]byte, 64), make([]byte, 64); ; {
+				n, stamped, _, from, err := socket.ReadMsgUDP(data, control)
 				if err != nil {
 					return
 				}
@@ -52,6 +55,7 @@ func serveOutline(t testing.TB, f *Fake) (settings string) {
 						f.abused("% X on port %d", data[:n], i)
 						return
 					}
+					o.checkPause(arrival(control[:stamped]))
 					o.receive(data[:n])
 				})
 			}
@@ -62,11 +66,15 @@ func serveOutline(t testing.TB, f *Fake) (settings string) {
 
 func (o *outline) Write(reply []byte) (int, error) { return o.replier.WriteToUDP(reply, o.client) }
 
-func (o *outline) receive(request []byte) {
-	if pause := time.Since(o.last); pause < 10*time.Millisecond && o.fault != Mute {
-		o.abused("a request %s after the last reply", pause)
+// checkPause allows for the two ports being read out of order.
+func (o *outline) checkPause(arrived time.Time) {
+	if pause := arrived.Sub(o.last).Abs(); pause < 10*time.Millisecond && o.fault != Mute {
+		o.abused("a request %s from the last one", pause)
 	}
-	o.last = time.Now()
+	o.last = arrived
+}
+
+func (o *outline) receive(request []byte) {
 	tenths := int(request[1])<<8 | int(request[2])
 	switch opcode := request[0]; {
 	case opcode^request[1]^request[2] != request[3], opcode < 1, opcode > 4:
