@@ -56,9 +56,16 @@ linters:
             - { pkg: hrtfrig/internal/present, desc: what measures or computes presents nothing }
         below-measuring:
           files:
-            ["$all", "!$test", "!**/cmd/**", "!**/session/*.go", "!**/internal/present/**", "!**/internal/measure/**", "!**/internal/testkit/**"]
+            - $all
+            - "!$test"
+            - "!**/cmd/**"
+            - "!**/session/*.go"
+            - "!**/calibration/*.go"
+            - "!**/internal/present/**"
+            - "!**/internal/measure/**"
+            - "!**/internal/testkit/**"
           deny:
-            - { pkg: hrtfrig/internal/measure, desc: only sessions and what presents them drive a rig }
+            - { pkg: hrtfrig/internal/measure, desc: "only sessions, calibrations and what presents them drive a rig" }
         computing-opens-no-device:
           files: ["**/internal/judge/**", "**/internal/estimate/**", "**/internal/sessiondir/**", "**/calibration/**", "!$test"]
           deny:

@@ -7,9 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/finding"
 	"hrtfrig/verdict"
 )
@@ -64,7 +63,8 @@ func unmaskedSpans(take Take) ([]Span, error) {
 
 // streamEars reads the spans in blocks that start every blockFrames from the start of each. It
 // hands a block's ears to visit, both at once, and waits for them before it reads on.
-func streamEars(ctx context.Context, recording Recording, spans []Span, blockFrames int, visit func(ear int, y []float32, first int64)) error {
+func streamEars(ctx context.Context, recording Recording, spans []Span, blockFrames int,
+	visit func(ear int, y []float32, first int64)) error {
 	block := Samples{make([]float32, blockFrames), make([]float32, blockFrames)}
 	for _, span := range spans {
 		for first := span.First; first < span.End; first += int64(blockFrames) {
@@ -91,9 +91,5 @@ func streamEars(ctx context.Context, recording Recording, spans []Span, blockFra
 }
 
 func onBothEars(work func(ear int) error) error {
-	var group errgroup.Group
-	for ear := range 2 {
-		group.Go(func() error { return work(ear) })
-	}
-	return group.Wait()
+	return parallel.Do(context.Background(), 2, func() func(int) error { return work })
 }

@@ -148,7 +148,7 @@ func every(interval time.Duration, work, last func()) (stop func()) {
 	})
 	return func() {
 		close(done)
-		<-ended
+		_ = <-ended // a screen that fails to draw must not end the session
 		last()
 	}
 }

@@ -7,13 +7,14 @@ import (
 	"hrtfrig/internal/device"
 	"hrtfrig/internal/file/correction"
 	"hrtfrig/internal/measure/headphones"
-	"hrtfrig/internal/sim"
 	"hrtfrig/rig"
 )
 
 // Headphones measures several seatings and designs their equaliser. It takes the microphones'
 // levels from the rig's calibration, if there is one that fits.
-func Headphones(ctx context.Context, p *rig.Profile, simulate bool, prompt func(context.Context, string) error) (*headphones.Equaliser, error) {
+func Headphones(
+	ctx context.Context, p *rig.Profile, simulate bool, prompt func(context.Context, string) error,
+) (*headphones.Equaliser, error) {
 	simulate = simulate || p.Simulated()
 	phones, err := headphones.Profile(p, simulate)
 	if err != nil {
@@ -37,7 +38,7 @@ func Headphones(ctx context.Context, p *rig.Profile, simulate bool, prompt func(
 		balance = new(c.Microphones[0].Level - c.Microphones[1].Level)
 	}
 	var seatings []headphones.Seating
-	err = onBench(ctx, phones, device.Options{Simulate: simulate, Occupant: sim.Headphones}, func(b *device.Bench) (err error) {
+	err = onBench(ctx, phones, device.Options{Simulate: simulate, Occupant: device.Headphones}, func(b *device.Bench) (err error) {
 		if simulate {
 			o.Prompt = func(context.Context, string) error { b.SimulatedRig.Reseat(); return nil }
 		}
