@@ -242,6 +242,30 @@ func TestImpulseResponsesInMonoFilesComeBackAsTheyAre(t *testing.T) {
 	}
 }
 
+func TestAStereoSweepAtAnotherRateThatEndsTooLow(t *testing.T) {
+	l := newLab(t, head.Analytic(48000))
+	at := func(rate float64) []float64 {
+		s := sweep.Sweep{SampleRate: rate, Start: 250, End: 15000, Frames: int(rate / 4), FadeIn: int(rate / 100), FadeOut: int(rate / 300)}
+		return dsp.Converted[float64](s.Samples(0.1))
+	}
+	l.played = at(48000)
+	l.plainRing()
+	if err := wavfile.Write(l.path("sweep.wav"), [][]float32{make([]float32, 44100/4), dsp.Converted[float32](at(44100))}, 44100); err != nil {
+		t.Fatal(err)
+	}
+	set, result, _ := l.identified(l.options(), true)
+	expectNamed(t, result.Findings, verdict.Good, finding.FilesInterpreted, "resampled")
+	expectNamed(t, result.Findings, verdict.Good, finding.ExcitationNarrow, "nothing below 2")
+	expectNamed(t, result.Findings, verdict.Doubtful, finding.ExcitationNarrow, "nothing above 15.")
+	fft := dsp.NewFFT(960) // 50 Hz a bin
+	got, want := fft.Forward(nil, set.Responses[1][0][:960]), fft.Forward(nil, dsp.Resized(l.head.At(set.Directions[1])[0], 960))
+	for bin := 20; bin < 280; bin++ {
+		if off := dsp.PowerDB(dsp.BinPower(got[bin]) / dsp.BinPower(want[bin])); math.Abs(off) > 0.5 {
+			t.Fatalf("%.1f dB off at %d Hz", off, 50*bin)
+		}
+	}
+}
+
 func TestALatencyThatDiffersFromFileToFile(t *testing.T) {
 	l := newLab(t, head.Analytic(48000))
 	l.ring(func(_ int, d hrir.Direction) [][]float64 {

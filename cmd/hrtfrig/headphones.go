@@ -70,7 +70,7 @@ With --recording nothing plays, and the seatings come from files: one for each, 
 			fmt.Fprintln(w)
 			for ear, name := range []string{"Left", "Right"} {
 				s := e.Sides[ear]
-				printFact(w, name, "%.1f dB from flat, %.1f dB with the filter; %s scatter by %.1f dB; boost up to %.1f dB",
+				printFact(w, name, "%.1f dB from flat, %.1f dB with the filter; %s, scatter %.1f dB; boost up to %.1f dB",
 					s.Before, s.After, counted(s.Seatings, "seating"), s.Spread, s.Boost)
 			}
 			printFact(w, "Filter", "%s: %d taps at %g Hz", out, len(e.Filters[0]), e.SampleRate)

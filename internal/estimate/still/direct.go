@@ -19,6 +19,8 @@ const (
 	noiseFrom, noiseUntil = 13e-3, 2e-3
 	// Before is how much of a response before its direct sound the functions here look at.
 	Before = 15e-3
+	// Apart is the time after which no room returns a third of the direct sound.
+	Apart = 0.15
 )
 
 // Direct is the direct sound in one channel.
@@ -46,9 +48,8 @@ func FindDirect(r Response, rate float64) Direct {
 	if len(treble) > gauge.FramesIn(long, rate) {
 		d.Noise = rms(treble)
 	}
-	const apart = 0.15 // s, after which no room returns a third of the direct sound
-	earlier, _ := dsp.Peak(treble[:max(0, at-gauge.FramesIn(apart, rate))])
-	later, _ := dsp.Peak(treble[min(len(treble), at+gauge.FramesIn(apart, rate)):])
+	earlier, _ := dsp.Peak(treble[:max(0, at-gauge.FramesIn(Apart, rate))])
+	later, _ := dsp.Peak(treble[min(len(treble), at+gauge.FramesIn(Apart, rate)):])
 	d.Again = max(earlier, later) > max(peak/3, leastCrest*d.Noise)
 	from, least := max(0, at-gauge.FramesIn(longestLead, rate)), min(peak, max(peak/4, leastCrest*d.Noise))
 	at = from + slices.IndexFunc(treble[from:], func(v float64) bool { return math.Abs(v) >= least })

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"hrtfrig/internal/file/quantity"
 	"hrtfrig/internal/file/textfile"
 )
@@ -77,7 +79,7 @@ func readTable(path string) ([]Entry, error) {
 // finder looks for files that a table names, which may have been written on another computer.
 type finder struct {
 	folder string
-	// listings give the names in each folder that was searched, by their lower case.
+	// listings give the names in each folder that was searched, by their folded form.
 	listings map[string]map[string]string
 }
 
@@ -106,6 +108,9 @@ func (f finder) find(name string) File {
 	return file
 }
 
+// folded is alike for names that differ in case, or in whether their accents are letters of their own, as on macOS.
+func folded(name string) string { return strings.ToLower(norm.NFC.String(name)) }
+
 func (f finder) inAnyCase(parts []string) (path string, found bool) {
 	path = f.folder
 	for _, part := range parts {
@@ -113,12 +118,12 @@ func (f finder) inAnyCase(parts []string) (path string, found bool) {
 			f.listings[path] = map[string]string{".": ".", "..": ".."}
 			entries, _ := os.ReadDir(path) // what is no folder holds nothing
 			for _, entry := range entries {
-				f.listings[path][strings.ToLower(entry.Name())] = entry.Name()
+				f.listings[path][folded(entry.Name())] = entry.Name()
 			}
 		}
-		name, found := f.listings[path][strings.ToLower(part)]
+		name, found := f.listings[path][folded(part)]
 		if !found {
-			name, found = f.listings[path][strings.ToLower(part)+".wav"]
+			name, found = f.listings[path][folded(part)+".wav"]
 		}
 		if !found {
 			return "", false

@@ -46,7 +46,7 @@ func described(folder, source string) string {
 }
 
 func TestTables(t *testing.T) {
-	folder := folderWith(t, "a.wav", "b.wav", "raw/Take 1.WAV", "c,1.wav")
+	folder := folderWith(t, "a.wav", "b.wav", "raw/Take 1.WAV", "c,1.wav", "\u00fc.wav")
 	for table, want := range map[string]string{
 		"file,azimuth_deg,elevation_deg\na.wav,-90,0\nb.wav,360,-0":                 "a.wav 270 0 0; b.wav 0 0 0",
 		"\ufeffFile name;Az (°);El (°);Distance (cm)\r\nc,1.wav;22,5;-7,5;120\r\n":  "c,1.wav 22.5 -7.5 1.2",
@@ -57,6 +57,7 @@ func TestTables(t *testing.T) {
 		"file,ear,az,el\nb.wav,R,10,0\na.wav,left,10,0":                             "a.wav b.wav 10 0 0",
 		"file,az,el,reference\na.wav,10,0,b.wav\na.wav,20,0,":                       "a.wav b.wav 10 0 0; a.wav 20 0 0",
 		"sound,az,el\na.wav,0,0":                                                    "no column for the recordings",
+		"file,az,el\nu\u0308.wav,0,0":                                               "\u00fc.wav 0 0 0",
 		"file,az\na.wav,0":                                                          "no column for the elevation",
 		"file,az,el\na.wav,0,0\n,10,0":                                              "takes.csv:3: the file is missing",
 		"file,az,el,distance\na.wav,0,0,150":                                        "takes.csv:2: the distance is 150 m",

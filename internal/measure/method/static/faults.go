@@ -102,17 +102,16 @@ func misplaced(directions []direction, rate float64) (faults []fault) {
 }
 
 // narrowness judges the band of the excitation.
-func narrowness(e *still.Excitation) verdict.Findings {
-	// In Hz. Directions are told apart up to 16 kHz, and the bass can be continued from below 400 Hz.
-	const wholeLow, wholeHigh, neededLow, neededHigh = 150, 19000, 400, 15500
-	top := 0.45 * e.Rate
-	level := verdict.Good
-	switch {
-	case e.Low > neededLow || e.High < min(neededHigh, top):
-		level = verdict.Doubtful
-	case e.Low <= wholeLow && e.High >= min(wholeHigh, top):
-		return nil
+func narrowness(e *still.Excitation) (findings verdict.Findings) {
+	// In Hz. The bass can be continued from below 400 Hz, and the highest auditory band that is scored needs 19 kHz.
+	const wholeLow, neededLow, neededHigh = 150, 400, 19000
+	if e.Low > wholeLow {
+		findings = append(findings, finding.ExcitationNarrow.At(gauge.Graded(e.Low, neededLow, math.Inf(1)),
+			"The excitation holds nothing below %.0f Hz, so that bass was not measured.", e.Low))
 	}
-	return verdict.Findings{finding.ExcitationNarrow.At(level,
-		"The excitation covers only %.0f Hz to %.1f kHz, so nothing outside that band was measured.", e.Low, e.High/1000)}
+	if e.High < min(neededHigh, 0.43*e.Rate) {
+		findings = append(findings, finding.ExcitationNarrow.At(verdict.Doubtful,
+			"The excitation holds nothing above %.1f kHz, so the responses lack that treble.", e.High/1000))
+	}
+	return findings
 }

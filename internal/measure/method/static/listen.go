@@ -180,7 +180,8 @@ func (l *listener) keep(r *recording, ears [2]*channel) bool {
 	if r.fault != nil {
 		return false
 	}
-	r.again = own.direct.Again
+	// Loudspeakers on either side are each the loudest in one ear.
+	r.again = own.direct.Again || far.direct.Heard() && math.Abs(float64(far.direct.At-at)) > still.Apart*l.rate
 	l.cut(r, ears, at)
 	return true
 }
