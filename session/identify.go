@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/head"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/methods"
 	"hrtfrig/internal/sessiondir"
@@ -98,10 +99,16 @@ func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o Iden
 	}
 	result.addReport(&raw.Report)
 	set := raw.Set
-	if !o.Raw {
+	if o.Raw {
+		result.judgeChain(f, set, nil, head.Options{Raw: true, Unmatched: f.Has(sessiondir.CalibrationFile)})
+	} else {
 		if set, err = finished(f, set, output, result); err != nil {
 			return nil, err
 		}
+		if err := result.chargeMethod(ctx, f, p, o, set); err != nil {
+			return nil, err
+		}
+		result.settle(&f.Manifest)
 	}
 	if result.Verdict == verdict.Failed && !o.AcceptFailed {
 		return nil, nil
@@ -127,7 +134,7 @@ func (r *Result) addReport(report *identify.Report) {
 		r.Findings = slices.DeleteFunc(r.Findings, finding.PredictedAccuracy.Is)
 	}
 	r.add(report.Findings...)
-	if sector := report.Covered; sector != nil && report.Findings.Worst() == verdict.Good {
+	if sector := report.Covered; sector != nil && !finding.Partial.In(report.Findings) {
 		r.add(finding.PartialTurn.At(verdict.Doubtful,
 			"Only the azimuths from %.0f° to %.0f° were recorded. Measure again for the whole circle.", sector.From, sector.To))
 	}
@@ -148,6 +155,10 @@ func finished(f *sessiondir.Folder, raw *hrir.Set, output rig.Output, result *Re
 		return nil, err
 	}
 	result.add(cleaned.Findings...)
+	result.judgeChain(f, cleaned.Set, cleaned.Windows, head.Options{Unmatched: f.Has(sessiondir.CalibrationFile) && !output.Divide})
+	if err := result.chargeCleaned(&f.Manifest, cleaned, pairs, output); err != nil {
+		return nil, err
+	}
 	set, findings, err := finish.Shape(cleaned.Set, output)
 	result.add(findings...)
 	return set, err

@@ -19,3 +19,14 @@ func Graded(value, doubtful, failed float64) verdict.Level {
 	}
 	return verdict.Good
 }
+
+// Channels names one channel or both.
+func Channels(which [2]bool) string {
+	switch which {
+	case [2]bool{true, true}:
+		return "both channels"
+	case [2]bool{true, false}:
+		return "the left channel"
+	}
+	return "the right channel"
+}

@@ -6,11 +6,16 @@
 package head
 
 import (
+	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/budget"
+	"hrtfrig/internal/judge/flaw"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/verdict"
 )
@@ -22,33 +27,38 @@ type Options struct {
 	Raw bool
 	// Equalised says that the set was equalised on purpose, so that its colour is not judged.
 	Equalised bool
+	// Unmatched says that the microphones' known differences are still in the set, so that only its sides are judged.
+	Unmatched bool
 }
 
 // Report is what a set shows of its two channels.
 type Report struct {
 	Findings verdict.Findings
 	// Balance is how many dB louder the left channel is than the right, and Delay how many seconds earlier. A head's own
-	// share is up to 0.4 dB and 7 µs. Both are 0 if the directions cannot show them.
+	// share is up to 0.3 dB and 7 µs. Both are 0 if the directions cannot show them.
 	Balance, Delay float64
+	// Shares are the errors that these and a slight low cut leave. Those that can be heard by themselves are findings too.
+	Shares []budget.Share
 }
 
 type judge struct {
 	*survey
 	Report
 	options Options
+	set     *hrir.Set
 }
 
 // Judge names the first thing that is wrong with the ears' sides and signs, or else everything that is wrong with their
 // balance, timing and colour. The set must be valid, is not changed, and may have any grid.
 func Judge(set *hrir.Set, o Options) Report {
 	set = hrir.WithoutDelays(set.Measured())
-	j := &judge{survey: newSurvey(set), options: o}
+	j := &judge{survey: newSurvey(set), options: o, set: set}
 	if len(j.sights) == 0 {
 		j.add(verdict.Doubtful, finding.NoSound, "The responses are silent.")
 	}
 	// Below this rate, in Hz, the bands that tell a head are not all there.
 	const leastRate = 16000
-	if set.SampleRate < leastRate || !j.spansSides() || !j.judgeSides() {
+	if set.SampleRate < leastRate || !j.spansSides() || !j.judgeSides() || o.Unmatched {
 		return j.Report
 	}
 	if j.surrounds() {
@@ -56,7 +66,9 @@ func Judge(set *hrir.Set, o Options) Report {
 	} else {
 		j.judgeBalanceRoughly()
 	}
-	j.judgeShadow(set.Directions[0].Distance)
+	if !j.judgeShadow(set.Directions[0].Distance) && j.surrounds() {
+		j.judgeGain()
+	}
 	if !o.Raw {
 		j.judgeEcho(set.Taps())
 		if !o.Equalised {
@@ -79,9 +91,8 @@ const (
 	leastCorrelation        = 0.8
 	// leastShadow is the ILD in dB between 2.5 and 6 kHz for a source at the side. Heads give 14 to 20.
 	leastShadow = 5
-	// mostCrosstalk is half the least peak of a far ear against the near one's, from which on it passes for the onset.
-	// Heads give 0.001.
-	mostCrosstalk = 0.025
+	// Crosstalk is a share of the amplitude. Heads give 0.001, and none bears more than mostCrosstalk.
+	leastCrosstalk, mostCrosstalk = 0.008, 0.08
 )
 
 // judgeSides reports whether each channel is one ear, on its side and with its sign.
@@ -104,12 +115,14 @@ func (j *judge) judgeSides() bool {
 	case leaks[0]*leaks[1] > mixed*mixed && math.Abs(shadow) < leastShadow:
 		j.add(verdict.Doubtful, finding.EarsMixed,
 			"Both channels hold the same sound (mono), so this is no pair of ears. Check the mixer's panning, and the recorder's inputs.")
-	case leak > mostCrosstalk && math.Abs(shadow) > leastShadow && !late:
+	case math.Abs(shadow) > leastShadow && !late && j.audible(leaks):
 		j.add(verdict.Doubtful, finding.EarsMixed,
 			"The far ear hears a source at the side as early as the near ear, %.0f dB weaker. That is crosstalk between the channels, "+
 				"unless the delays were taken out. Check the mixer's panning and the cables' shields.", -dsp.AmplitudeDB(leak))
 	case !timed || size < 0 || shadow < -leastShadow || j.options.Raw && shadow < leastShadow:
 		j.noHead(size, shadow)
+	case j.options.Unmatched:
+		return true
 	case j.agreement() < 0:
 		j.add(verdict.Doubtful, finding.PolarityReversed,
 			"The ears are in antiphase: one channel's polarity is inverted. Check the microphones' wiring and the preamplifiers' phase switches.")
@@ -124,6 +137,23 @@ func (j *judge) judgeSides() bool {
 	return false
 }
 
+// audible reports whether so much crosstalk can be heard. That turns on how weak this head's far ear is, since a leak
+// passes for its onset; so the set is held against itself with the leaks taken out.
+func (j *judge) audible(leaks [2]float64) bool {
+	if leak := max(math.Abs(leaks[0]), math.Abs(leaks[1])); leak < leastCrosstalk || leak > mostCrosstalk {
+		return leak > mostCrosstalk
+	}
+	sample := budget.Sample(j.set)
+	unmixed := hrir.NewSet(j.rate, sample.Directions, sample.Taps())
+	for i, pair := range sample.Responses {
+		for ear, h := range unmixed.Responses[i] {
+			floats.AddScaledTo(h, pair[ear], -leaks[1-ear], pair[1-ear])
+		}
+	}
+	scores, err := budget.Between(sample, unmixed)
+	return err == nil && scores.Worst() > 0.9
+}
+
 func (j *judge) noHead(size, shadow float64) {
 	level := verdict.Doubtful
 	if j.options.Raw {
@@ -136,19 +166,23 @@ func (j *judge) noHead(size, shadow float64) {
 }
 
 const (
-	// Imbalances in dB. Heads give up to 0.4, and all of one is an error of the ILD.
-	imbalanceDoubtful = 0.7
-	imbalanceFailed   = 15
-	// mostDelay in seconds is just above what can be heard. Heads give up to 7 µs.
-	mostDelay = 12e-6
+	// A head's own imbalance in dB is up to 0.3, and its own delay up to 7 µs. These are the usual sizes, of which it is not accused.
+	ownBalance = 0.22
+	ownDelay   = 4e-6
+	// imbalanceFailed is in dB.
+	imbalanceFailed = 15
 	// mostCorner is in Hz, as phaseLead gives it. Heads give up to 30.
 	mostCorner = 70
+	// erbOfCorner is the ERB error in dB for each Hz of it.
+	erbOfCorner = 1.0 / 600
 )
 
 // judgeChannels looks for what one channel does and the other does not.
 func (j *judge) judgeChannels() {
 	byPhase, corner := j.phaseLead()
-	j.Balance = j.balance(low)
+	// A head's own imbalance in these two bands is largely independent.
+	inBass, inLow := j.balance(bass), j.balance(low)
+	j.Balance = (inBass + inLow) / 2
 	// A head can mislead the onsets or the phase, but a delay moves both alike.
 	if byOnsets := j.delay(); byOnsets*byPhase > 0 {
 		j.Delay = math.Copysign(math.Sqrt(byOnsets*byPhase), byPhase)
@@ -156,15 +190,27 @@ func (j *judge) judgeChannels() {
 	// The limits hold for a ring in steps of 15°, or more. Fewer directions average out less of a head's own unevenness.
 	// A roll of 8° gives an ITD of 72 µs·sin(elevation), six times the limit.
 	slack := max(1, 24/float64(len(j.mirrored))) * (1 + 6*j.hiddenRoll())
-	if j.judgeFilters(corner, slack) {
+	// What is not allowed for raises an alarm at about three times a head's own, and that bound is to grow with the slack.
+	own := 4*slack - 3
+	if j.judgeFilters(inBass-inLow, corner, slack) {
 		return // a filter also delays, and weakens
 	}
-	j.judgeBalance(slack * imbalanceDoubtful)
-	if math.Abs(j.Delay) > slack*mostDelay {
-		j.add(verdict.Doubtful, finding.ChannelDelayed,
-			"The %s channel is delayed by %.0f µs (%.1f samples) against the other, which moves every source to one side. "+
-				"Record both ears through one converter, with the same processing.", lesser(j.Delay), 1e6*math.Abs(j.Delay), math.Abs(j.Delay)*j.rate)
+	j.judgeBalance(own * ownBalance)
+	j.charge(budget.Delay, finding.ChannelDelayed, budget.Scores{ITD: 1e6 * beyond(j.Delay, own*ownDelay)},
+		"The %s channel is delayed by %.0f µs (%.1f samples) against the other, which moves every source to one side. "+
+			"Record both ears through one converter, with the same processing and filters.",
+		lesser(j.Delay), 1e6*math.Abs(j.Delay), math.Abs(j.Delay)*j.rate)
+}
+
+// beyond is the likely size of a fault, where the head itself may have added about own to it.
+func beyond(found, own float64) float64 { return math.Sqrt(max(0, found*found-own*own)) }
+
+func (j *judge) charge(source budget.Source, code finding.Code, scores budget.Scores, format string, args ...any) {
+	if scores.Worst() == 0 {
+		return
 	}
+	share := budget.Share{Source: source, Scores: scores, Code: code, Cure: fmt.Sprintf(format, args...)}
+	j.Shares, j.Findings = append(j.Shares, share), append(j.Findings, flaw.Alarms(share)...)
 }
 
 // lesser names the ear that has less of a quantity of which the left has so much more.
@@ -175,25 +221,30 @@ func lesser(leftsExcess float64) string {
 	return gauge.EarNames[hrir.Left]
 }
 
-func (j *judge) judgeBalance(doubtful float64) {
-	if level := gauge.Graded(math.Abs(j.Balance), doubtful, imbalanceFailed); level > verdict.Good {
-		j.add(level, finding.EarsImbalanced,
-			"The %s ear is %.1f dB weaker than the other, from all directions. Check that its microphone sits in the ear, "+
-				"and the preamplifiers' gains.", lesser(j.Balance), math.Abs(j.Balance))
+// judgeBalance allows the head so many dB of its own.
+func (j *judge) judgeBalance(own float64) {
+	const message = "The %s ear is %.1f dB weaker than the other, from all directions. Check that its microphone sits in the ear, " +
+		"and the preamplifiers' gains."
+	size := beyond(j.Balance, own)
+	if size > imbalanceFailed {
+		j.add(verdict.Failed, finding.EarsImbalanced, message, lesser(j.Balance), math.Abs(j.Balance))
+		return
 	}
+	j.charge(budget.Gain, finding.EarsImbalanced, budget.Scores{ILD: size, ERB: size}, message, lesser(j.Balance), math.Abs(j.Balance))
 }
 
 // judgeBalanceRoughly serves for part of a turn. It goes by the bass, in which a head makes little difference.
 func (j *judge) judgeBalanceRoughly() {
-	const usualShadow, doubtful = 3, 2.5 // dB; heads have a shadow of 1.9 to 4.2
-	if balance := dsp.Median(j.each(func(s *sight) float64 { return j.ild(s, bass) - usualShadow*lateral(s) })); math.Abs(balance) > doubtful {
+	const usualShadow, own = 3, 2.5 // dB; heads have a shadow of 1.9 to 4.2
+	balance := dsp.Median(j.each(func(s *sight) float64 { return j.ild(s, bass) - usualShadow*lateral(s) }))
+	if math.Abs(balance) > own {
 		j.Balance = balance
-		j.judgeBalance(doubtful)
+		j.judgeBalance(own)
 	}
 }
 
-// judgeFilters reports whether one channel has a filter of its own.
-func (j *judge) judgeFilters(corner, slack float64) bool {
+// judgeFilters reports whether one channel has a filter of its own. weaker is the dB of bass that the right one lacks.
+func (j *judge) judgeFilters(weaker, corner, slack float64) bool {
 	// Limits in dB. Two pinnae differ by up to 1, 2.5 and 3.5 in these bands.
 	for _, b := range []struct {
 		band gauge.Passband
@@ -207,20 +258,21 @@ func (j *judge) judgeFilters(corner, slack float64) bool {
 		}
 	}
 	const mostBass = 1.5 // dB; heads give 0.4
-	weaker := j.balance(bass) - j.Balance
-	if math.Abs(weaker) <= slack*mostBass {
-		if math.Abs(corner) <= slack*mostCorner {
-			return false
-		}
-		weaker = -corner
+	const lowCut = "The %s ear has less bass than the other, or has it earlier. Switch off the low cut (high-pass filter) on its channel."
+	if math.Abs(weaker) > slack*mostBass {
+		j.add(verdict.Doubtful, finding.ChannelFiltered, lowCut, lesser(weaker))
+		return true
 	}
-	j.add(verdict.Doubtful, finding.ChannelFiltered,
-		"The %s ear has less bass than the other, or has it earlier. Switch off the low cut (high-pass filter) on its channel.", lesser(weaker))
-	return true
+	if math.Abs(corner) > slack*mostCorner {
+		j.add(verdict.Good, finding.ChannelFiltered, lowCut, lesser(-corner))
+		j.charge(budget.Gain, finding.ChannelFiltered, budget.Scores{ERB: erbOfCorner * math.Abs(corner)}, lowCut, lesser(-corner))
+	}
+	return false
 }
 
 // judgeShadow goes by the bass, which bends round any head alike, while a change of gain does not spare it.
-func (j *judge) judgeShadow(distance float64) {
+// It reports whether it found fault.
+func (j *judge) judgeShadow(distance float64) bool {
 	// Heads give 1.9 to 4.2 dB in bass, and 5.8 to 11 in low, or 13 behind a short window.
 	// A near source adds the ratio of the ears' distances.
 	const leastBass, leastLow, mostLow, earsApart, nearest = 0.7, 3.5, 16, 0.18, 0.15
@@ -234,6 +286,28 @@ func (j *judge) judgeShadow(distance float64) {
 	case inLow > mostLow+nearness:
 		j.add(verdict.Doubtful, finding.GainControlled,
 			"The far ear loses %.0f dB around 1 kHz, more than any head takes. Switch off the recorder's noise gate or noise reduction.", inLow)
+	default:
+		return false
+	}
+	return true
+}
+
+// judgeGain looks for a gain that moves with the table.
+func (j *judge) judgeGain() {
+	// Heads swing by up to 0.6 dB and three times their misfit, which grows as their bass is less like a sphere's.
+	const ownSwing, perMisfit = 0.85, 3
+	var swings [2]bool
+	var most float64
+	for ear := range swings {
+		swing, misfit := j.gainSwing(ear)
+		if swing > ownSwing+perMisfit*misfit {
+			swings[ear], most = true, max(most, swing)
+		}
+	}
+	if most > 0 {
+		j.add(verdict.Doubtful, finding.GainControlled,
+			"The gain of %s moves by %.1f dB or more round the turn. Switch off the recorder's automatic gain control, compressor or "+
+				"limiter, leave the gains alone, and check the microphones' power.", gauge.Channels(swings), most)
 	}
 }
 
@@ -261,8 +335,6 @@ func (j *judge) judgeEcho(taps int) {
 	// mostEcho is a share of the amplitude, which combs the auditory bands by about 1 dB. Heads give up to 0.07.
 	const mostEcho = 0.12
 	if share, delay := j.echo(taps); share > mostEcho {
-		j.add(verdict.Doubtful, finding.MonitorEcho,
-			"The responses hold an echo, %.0f dB down and %.1f ms late from every direction. Switch off the monitoring of the inputs, "+
-				"or shorten the window.", -dsp.AmplitudeDB(share), 1e3*delay)
+		j.add(verdict.Doubtful, finding.MonitorEcho, "%s", flaw.EchoInWords(share, delay))
 	}
 }

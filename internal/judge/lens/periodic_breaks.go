@@ -161,7 +161,7 @@ func (p *periodic) describe(b *bridge, usual bandPowers) []Event {
 	}
 	if fits {
 		if damaged, lack := p.locate(gap, 0); lack != nothingLacking {
-			return []Event{{Kind: Glitched, Damaged: damaged}}
+			return []Event{lack.glitch(damaged)}
 		}
 		return nil
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/judge/gauge"
@@ -119,9 +121,30 @@ const (
 	nothingLacking lack = iota // a cough only adds
 	otherSound                 // something no louder has taken its place
 	silence
+	leftCutOut // one ear has lost most of its sound, and the other none
+	rightCutOut
 )
 
+func (l lack) glitch(damaged identify.Span) Event {
+	e := Event{Kind: Glitched, Damaged: damaged}
+	if l >= leftCutOut {
+		e.OneEar, e.Ear = true, int(l-leftCutOut)
+	}
+	return e
+}
+
+// kept is how much of an ear's predicted amplitude was heard.
+func (c candidates) kept(ear int, s identify.Span) float64 {
+	predicted := c.before[ear][s.First:s.End]
+	return floats.Dot(c.heard[ear][s.First:s.End], predicted) / (dsp.Energy(predicted) + gauge.Tiny)
+}
+
 func (c candidates) lack(s identify.Span) lack {
+	for ear, cutOut := range []lack{leftCutOut, rightCutOut} {
+		if c.kept(ear, s) < 0.6 && math.Abs(c.kept(1-ear, s)-1) < 0.1 && c.predictsAround(s) {
+			return cutOut
+		}
+	}
 	var heard, predicted, shared float64
 	for ear := range c.heard {
 		for k := s.First; k < s.End; k++ {

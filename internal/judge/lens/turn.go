@@ -154,7 +154,9 @@ type Event struct {
 	Shift   int64 // as in Slip
 	// Unlogged is as in Slip, if the angle log has a clock of its own.
 	Unlogged bool
-	Ear      int // whose response changed, for earChanged
+	// Ear is the one whose response changed, or which alone is Glitched if OneEar is set.
+	Ear    int
+	OneEar bool
 }
 
 // Near reports whether two events are at most so many frames apart.

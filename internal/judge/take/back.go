@@ -1,6 +1,7 @@
 package take
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/repair"
+	"hrtfrig/internal/judge/steady"
 	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
@@ -85,7 +87,7 @@ func judgePass(ctx context.Context, take identify.Take, from int64, pass identif
 
 // onlyAHole reports whether a finding is of frames that are masked, and casts no doubt on the others.
 func onlyAHole(f verdict.Finding) bool {
-	return finding.Dropout.Is(f) || finding.Silence.Is(f) || finding.DamagedSamples.Is(f)
+	return finding.Dropout.Is(f) || finding.LooseContact.Is(f) || finding.Silence.Is(f) || finding.DamagedSamples.Is(f)
 }
 
 const (
@@ -111,6 +113,9 @@ func disagreement(ctx context.Context, take identify.Take, pass identify.Span, i
 	first, second := there.Lens(ctx), back.Lens(ctx)
 	if first.Size() != second.Size() {
 		return "It is too fast for this excitation.", nil
+	}
+	if why := steady.Differs(there.moments(first), back.moments(second), back.Seconds(second.Reach())); why != "" {
+		return why, cmp.Or(first.Err(), second.Err())
 	}
 	finder := gauge.NewLagFinder(first.Size(), take.SampleRate)
 	var met, astray, run, longestRun int

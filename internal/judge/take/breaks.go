@@ -133,6 +133,7 @@ func (j *judge) judgeBreaks(events []lens.Event, stalls []identify.Span, reach i
 	t := j.recorded
 	known := slices.Clone(j.Masked) // what the levels have explained
 	var unexplained [3][]lens.Event // for each ear, then for both
+	var cutOut []lens.Event
 	for _, stall := range stalls {
 		j.Masked, j.dropouts = append(j.Masked, stall), append(j.dropouts, dropout{stall, "a stall"})
 	}
@@ -150,6 +151,8 @@ func (j *judge) judgeBreaks(events []lens.Event, stalls []identify.Span, reach i
 		case stretch.Touches(margin, known) || stretch.Length(stretch.Overlap(e.Damaged, t.Usable)) == 0:
 		case e.Kind == lens.Glitched && stretch.Touches(margin, stalls):
 			j.Masked = append(j.Masked, e.Damaged)
+		case e.Kind == lens.Glitched && e.OneEar:
+			j.Masked, cutOut = append(j.Masked, e.Damaged), append(cutOut, e)
 		case e.Kind == lens.Glitched:
 			j.Masked = append(j.Masked, e.Damaged)
 			j.dropouts = append(j.dropouts, dropout{e.Damaged, fmt.Sprintf("about %d samples wrong", stretch.Length(e.Damaged))})
@@ -166,8 +169,24 @@ func (j *judge) judgeBreaks(events []lens.Event, stalls []identify.Span, reach i
 		}
 	}
 	slices.SortFunc(j.dropouts, func(a, b dropout) int { return cmp.Compare(a.damaged.First, b.damaged.First) })
+	j.judgeContact(cutOut)
 	j.judgeChanges(unexplained)
 	j.noteXruns(events, reach)
+}
+
+// judgeContact reports the moments in which one ear alone was wrong, which no lost buffer does.
+func (j *judge) judgeContact(cutOut []lens.Event) {
+	if len(cutOut) == 0 {
+		return
+	}
+	var ears [2]bool
+	var widest float64
+	for _, e := range cutOut {
+		ears[e.Ear], widest = true, max(widest, j.recorded.Width(e.Damaged))
+	}
+	j.add(min(stretch.HoleLevel(widest), verdict.Doubtful), finding.LooseContact,
+		"The sound cuts out in %s (%d times, first at %.2f s). Those moments are left out. Check the plug and the cable for a loose contact.",
+		gauge.Channels(ears), len(cutOut), j.recorded.Seconds(cutOut[0].Damaged.First))
 }
 
 // judgeChanges reports sudden changes that no shift undoes: those of each ear, then those of both.
@@ -177,7 +196,8 @@ func (j *judge) judgeChanges(changes [3][]lens.Event) {
 		if len(changes[ear]) > 0 {
 			j.add(verdict.Doubtful, finding.MicrophoneMoved,
 				"What the %s microphone hears changes abruptly at %.1f s, while the other's does not. "+
-					"Check that it still sits in the ear.", name, t.Seconds(changes[ear][0].Damaged.First))
+					"Check that it still sits in the ear, its plug and cable, "+
+					"and that its channel lost no samples of its own.", name, t.Seconds(changes[ear][0].Damaged.First))
 		}
 	}
 	if both := changes[2]; len(both) > 0 {

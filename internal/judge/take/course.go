@@ -62,8 +62,24 @@ func (t *turn) headLike(sights []glimpse) bool {
 	return 3*heads >= len(t.Loudspeakers)
 }
 
-// fit finds the offset and the size with which a sphere, turned as azimuth says, comes nearest to the ITDs.
-func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep float64) record.Course {
+// channelDelay is the samples by which the right channel is late throughout, which is no fault of the table. It is 0 unless
+// the source passes both ears.
+func channelDelay(sights []glimpse, slots []int) float64 {
+	if math.Abs(sights[len(sights)-1].azimuth-sights[0].azimuth) < 330 {
+		return 0
+	}
+	var itds []float64
+	for _, g := range sights {
+		for _, m := range slots {
+			itds = append(itds, g.slots[m].itd())
+		}
+	}
+	return (dsp.Quantile(itds, 0.2) + dsp.Quantile(itds, 0.8)) / 2
+}
+
+// fit finds the offset and the size with which a sphere, turned as azimuth says, comes nearest to the ITDs
+// less so many samples.
+func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep, late float64) record.Course {
 	slots := t.witnesses()
 	full := gauge.SphereITD(1, t.SampleRate)
 	type sample struct{ sin, cos, itd float64 }
@@ -72,7 +88,8 @@ func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep flo
 		for _, m := range slots {
 			l := t.Loudspeakers[m]
 			a := azimuth(i) + l.AzimuthOffset
-			samples = append(samples, sample{gauge.Laterality(a, l.Elevation), gauge.Laterality(a+90, l.Elevation), max(-1.3*full, min(1.3*full, g.slots[m].itd()))})
+			itd := max(-1.3*full, min(1.3*full, g.slots[m].itd()-late))
+			samples = append(samples, sample{gauge.Laterality(a, l.Elevation), gauge.Laterality(a+90, l.Elevation), itd})
 		}
 	}
 	model := make([]float64, len(samples))
@@ -134,7 +151,13 @@ func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (fault
 				"that takes the time and level differences of a head, from loudspeakers near the horizon.")
 		return false
 	}
-	c := t.fit(sights, func(i int) float64 { return sights[i].azimuth }, 0.5)
+	logged := func(i int) float64 { return sights[i].azimuth }
+	c := t.fit(sights, logged, 0.5, 0)
+	if c.Misfit > misfitDoubtful {
+		if undelayed := t.fit(sights, logged, 0.5, channelDelay(sights, t.witnesses())); undelayed.Misfit < misfitDoubtful {
+			c = undelayed
+		}
+	}
 	j.Course = &c
 	offset := math.Abs(c.Offset)
 	// On part of a turn, an offset and a head's size are hard to tell apart.
@@ -166,7 +189,7 @@ func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (fault
 func (j *judge) judgeMisfit(t *turn, sights []glimpse) {
 	best, at := *j.Course, 0
 	for back := 2; back+2 < len(sights); back += 1 + len(sights)/100 {
-		c := t.fit(sights, func(i int) float64 { return 2*sights[min(i, back)].azimuth - sights[i].azimuth }, 2)
+		c := t.fit(sights, func(i int) float64 { return 2*sights[min(i, back)].azimuth - sights[i].azimuth }, 2, 0)
 		if c.Misfit < best.Misfit && math.Abs(c.Offset) < offsetFailed {
 			best, at = c, back
 		}

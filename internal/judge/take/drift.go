@@ -17,7 +17,7 @@ import (
 // findDrift takes the best evidence of clock drift that there is, and corrects or refuses it. It
 // returns how the turn closes, which is the best evidence without a loopback.
 func (j *judge) findDrift(ctx context.Context) (seam, error) {
-	seconds := j.recorded.Seconds(stretch.Length(j.recorded.Usable))
+	seconds := j.recordedSeconds()
 	j.Drift = record.Drift{PPM: j.roughPPM, Uncertainty: 1e6 * plainDriftSeconds / seconds, From: gauge.DriftFromTurn}
 	var rough float64
 	if gauge.Significant(j.Drift) && math.Abs(j.roughPPM) < 10*gauge.GreatestDrift {
@@ -59,8 +59,23 @@ func (j *judge) findDrift(ctx context.Context) (seam, error) {
 	return s, l.Err()
 }
 
+func (j *judge) recordedSeconds() float64 {
+	return j.recorded.Seconds(stretch.Length(j.recorded.Usable))
+}
+
+// plainDrift reports whether a drift adds up to more than a head's motion could, in so many seconds.
+func plainDrift(d record.Drift, seconds float64) bool {
+	return 1e-6*math.Abs(d.PPM)*seconds > plainDriftSeconds
+}
+
+// swaySeconds is how much later a person who sways by 1° may hear the end of a turn than its start: 1 cm of flight.
+// A drift that does no more is no worse than that, and is left alone unless a loopback shows it.
+const swaySeconds = 30e-6
+
 func (j *judge) judgeDrift(seconds float64) {
-	if j.Resampling = nil; !gauge.Significant(j.Drift) {
+	j.Resampling = nil
+	maybeSway := j.Drift.From != gauge.DriftFromLoopback && 1e-6*math.Abs(j.Drift.PPM)*seconds < swaySeconds
+	if !gauge.Significant(j.Drift) || maybeSway {
 		return
 	}
 	f := gauge.DriftFinding(j.Drift, "The take is resampled")

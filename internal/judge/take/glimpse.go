@@ -57,7 +57,8 @@ func (g *glimpse) distance(other *glimpse) (d float64) {
 // courseBand reaches the far ear well enough to time it.
 var courseBand = gauge.Passband{Low: 1200, High: 6000}
 
-func (t *turn) glimpses(l lens.Lens, place placement) []glimpse {
+// glimpses also shows each view to seen, which may not keep it.
+func (t *turn) glimpses(l lens.Lens, place placement, seen func(frame int64, view gauge.Spectra)) []glimpse {
 	window := make([]float64, min(t.Taps, gauge.FramesIn(3.3e-3, t.SampleRate)))
 	lead := len(window) * 2 / 5
 	meter := gauge.NewPulseMeter(len(window), t.SampleRate, courseBand)
@@ -66,7 +67,9 @@ func (t *turn) glimpses(l lens.Lens, place placement) []glimpse {
 	var sights []glimpse
 	for _, frame := range t.stations(courseStep, l.Reach()) {
 		g := glimpse{frame: frame, azimuth: t.Azimuth(float64(frame)), slots: make([]slotGlimpse, len(t.Loudspeakers))}
-		for ear, bins := range l.View(frame) {
+		view := l.View(frame)
+		seen(frame, view)
+		for ear, bins := range view {
 			g.sketch[ear] = sketch(bins, t.SampleRate)
 			fft.Inverse(long, bins)
 			for m, peak := range place.peaks {

@@ -2,13 +2,14 @@ package take
 
 import (
 	"math"
+	"slices"
 
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
+	"hrtfrig/internal/judge/steady"
 	"hrtfrig/internal/sessiondir/record"
 )
 
@@ -27,9 +28,10 @@ func JudgeRounds(in *record.Inspection, rounds []Round, loudspeakers []identify.
 	}
 	taps := len(rounds[0].Responses[0][0])
 	meter, fft := gauge.NewPulseMeter(taps, rate, courseBand), dsp.NewFFT(taps)
+	whole := dsp.NewFFT(dsp.FastLength(len(loudspeakers) * taps))
 	t := &turn{&lens.Turn{Take: identify.Take{SampleRate: rate, Loudspeakers: loudspeakers, Taps: taps}}}
 	var sights []glimpse
-	var balance float64
+	var moments []steady.Moment
 	for _, r := range rounds {
 		if n := len(sights); n > 0 && math.Abs(r.Azimuth-sights[n-1].azimuth) < 0.75*courseStep {
 			continue
@@ -41,18 +43,27 @@ func JudgeRounds(in *record.Inspection, rounds []Round, loudspeakers []identify.
 				g.slots[m].onset[ear], g.slots[m].level[ear] = p.Onset, dsp.PowerDB(p.Energy)
 				g.sketch[ear] = append(g.sketch[ear], sketch(fft.Forward(nil, h), rate)...)
 			}
-			balance += g.slots[m].ild()
 		}
 		sights = append(sights, g)
+		moments = append(moments, r.moment(whole, rate))
 	}
 	travel := math.Abs(sights[len(sights)-1].azimuth - sights[0].azimuth)
 	j := &judge{Inspection: in, options: Options{Check: check}}
 	j.judgeCourse(t, sights, travel)
-	// Over a whole turn both ears hear about the same.
-	const mostImbalance = 4.5 // dB
-	if balance /= float64(len(sights) * len(loudspeakers)); travel > 330 && len(sights) >= 12 && math.Abs(balance) > mostImbalance {
-		j.add(gauge.Graded(math.Abs(balance), mostImbalance, 2*mostImbalance), finding.EarsImbalanced,
-			"Over the whole turn the left ear hears %+.0f dB against the right. "+
-				"Check that both microphones still sit in the ears.", balance)
+	if !slices.ContainsFunc(j.Findings, fellForGood) && t.partlyHeadLike(sights) {
+		// A round that a change falls into holds some of either side.
+		j.judgeChain(moments, (moments[len(moments)-1].Seconds-moments[0].Seconds)/float64(4*len(moments)))
 	}
+}
+
+func (r Round) moment(fft *dsp.FFT, rate float64) steady.Moment {
+	var heard gauge.Spectra
+	for ear := range heard {
+		var long []float64
+		for _, pair := range r.Responses {
+			long = append(long, pair[ear]...)
+		}
+		heard[ear] = fft.Forward(nil, dsp.Resized(long, fft.Len()))
+	}
+	return steady.NewMoment(float64(r.Frame)/rate, r.Azimuth, heard, rate)
 }

@@ -8,10 +8,12 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/echo"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/internal/judge/repair"
+	"hrtfrig/internal/judge/steady"
 	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
@@ -103,6 +105,9 @@ func (j *judge) run(ctx context.Context) error {
 	if err := j.reportDropouts(); err != nil {
 		return err
 	}
+	if err := j.judgeHum(ctx); err != nil {
+		return err
+	}
 	seam, err := j.findDrift(ctx)
 	if err != nil {
 		return err
@@ -121,7 +126,12 @@ func (j *judge) run(ctx context.Context) error {
 	}
 	t.Latency += place.offset
 	l = t.Lens(ctx)
-	sights := t.glimpses(l, place)
+	var moments []steady.Moment
+	var echoes echo.Listener
+	sights := t.glimpses(l, place, func(frame int64, view gauge.Spectra) {
+		moments = append(moments, t.moment(frame, view))
+		echoes.Add(view)
+	})
 	if err := l.Err(); err != nil {
 		return err
 	}
@@ -146,7 +156,16 @@ func (j *judge) run(ctx context.Context) error {
 				"The person or a microphone has moved, or the table's angle is off by more than %d°: "+
 				"check its gearing or its turn time.", seamTolerance)
 	}
-	return nil
+	if cycle, _ := t.Repeat(); cycle > 0 {
+		j.Echo = echoes.Find(l.Size(), cycle, t.Taps, t.SampleRate)
+	}
+	switch {
+	case slices.ContainsFunc(j.Findings, fellForGood):
+		j.judgeFall(t, l)
+	case t.partlyHeadLike(sights):
+		j.judgeChain(moments, t.Seconds(l.Reach()))
+	}
+	return l.Err()
 }
 
 // repaired is a take with the repairs found so far, made quickly.

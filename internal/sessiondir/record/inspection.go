@@ -13,6 +13,10 @@ type Inspection struct {
 	Course *Course `json:"course,omitempty"`
 	// FittingLatency would put the responses into their slots; nil if the take's latency does.
 	FittingLatency *int64 `json:"fitting_latency_samples,omitempty"`
+	// Flaws are errors that no repair takes out.
+	Flaws []Flaw `json:"flaws,omitempty"`
+	// Echo is nil if the recording chain made none.
+	Echo *Echo `json:"echo,omitempty"`
 
 	// The rest are the repairs, in the order in which they are made.
 
@@ -23,6 +27,24 @@ type Inspection struct {
 	Resampling *Resampling `json:"resampling,omitempty"`
 	// LatencyChange is added to the take's latency.
 	LatencyChange int64 `json:"latency_change_samples,omitempty"`
+}
+
+// Flaw is the error that a fault of the recording chain is expected to leave, as 95th percentiles over the directions.
+type Flaw struct {
+	// Source is its name in the error budget, and Code and Cure make its finding.
+	Source string  `json:"source"`
+	Code   string  `json:"code"`
+	Cure   string  `json:"cure"`
+	ILD    float64 `json:"ild_db"`
+	ITD    float64 `json:"itd_us"`
+	ERB    float64 `json:"erb_db"`
+}
+
+// Echo is an electrical copy of the sound, as from monitoring the inputs.
+type Echo struct {
+	// Size is the share of the amplitude in the left and the right ear.
+	Size  [2]float64 `json:"size"`
+	Delay float64    `json:"delay_s"`
 }
 
 // Slip is a place where the recording jumps within the excitation.

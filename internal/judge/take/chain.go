@@ -1,0 +1,92 @@
+package take
+
+import (
+	"context"
+	"slices"
+
+	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/flaw"
+	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/judge/lens"
+	"hrtfrig/internal/judge/mains"
+	"hrtfrig/internal/judge/steady"
+	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/verdict"
+)
+
+func (t *turn) moment(frame int64, view gauge.Spectra) steady.Moment {
+	return steady.NewMoment(t.Seconds(frame), t.Azimuth(float64(frame)), view, t.SampleRate)
+}
+
+// moments are about 5° apart, wherever the take is not masked.
+func (t *turn) moments(l lens.Lens) (moments []steady.Moment) {
+	for _, frame := range t.stations(courseStep, l.Reach()) {
+		moments = append(moments, t.moment(frame, l.View(frame)))
+	}
+	return moments
+}
+
+// partlyHeadLike reports whether either half of a turn is a head's. Another program's test signal need not change smoothly.
+func (t *turn) partlyHeadLike(sights []glimpse) bool {
+	half := len(sights) / 2
+	return t.headLike(sights) || t.headLike(sights[:half]) || t.headLike(sights[half:])
+}
+
+// judgeHum listens to the end of the pass, which has whatever began before.
+func (j *judge) judgeHum(ctx context.Context) error {
+	t := j.recorded
+	frames := gauge.FramesIn(mains.Seconds, t.SampleRate)
+	if cycle, _ := t.Repeat(); cycle == 0 || j.options.cable() || stretch.Length(t.Usable) < int64(frames) {
+		return nil
+	}
+	reader := stretch.NewReader(ctx, t.Recording)
+	ears := reader.Read(t.Usable.End-int64(frames), frames)
+	stretch.ZeroNonFinite(ears[0])
+	stretch.ZeroNonFinite(ears[1])
+	share, found := mains.Hum(ears, mains.Programme{SampleRate: t.SampleRate, Period: len(t.Excitation), Slot: t.Taps, Speed: t.Speed})
+	if found {
+		flaw.Keep(j.Inspection, share)
+		j.add(flaw.Alarms(share).Worst(), share.Code, "%s", share.Cure)
+	}
+	return reader.Err
+}
+
+// fellForGood reports whether a finding says that an ear lost so much of its level that the rest of the turn is masked.
+func fellForGood(f verdict.Finding) bool {
+	return finding.MicrophoneMoved.Is(f) && f.Level == verdict.Failed
+}
+
+// judgeFall looks behind the mask of such a fall: an ear also gets weaker when the channels are swapped or mixed.
+func (j *judge) judgeFall(t *turn, l lens.Lens) {
+	bared := *t.Turn
+	bared.Masked = nil
+	causes := steady.Judge((&turn{&bared}).moments(l), t.Seconds(l.Reach())).Findings
+	if finding.EarsMixed.In(causes) {
+		causes[0].Level = verdict.Failed
+		j.explain(causes)
+	}
+}
+
+// judgeChain looks for what changed in the recording chain. blur is as in steady.Judge.
+func (j *judge) judgeChain(moments []steady.Moment, blur float64) {
+	report := steady.Judge(moments, blur)
+	flaw.Keep(j.Inspection, report.Shares...)
+	if causes := append(report.Findings, flaw.Alarms(report.Shares...)...); len(causes) > 0 {
+		j.explain(causes)
+	}
+}
+
+// explain puts changes of the chain in the place of what the other judgements took them for.
+func (j *judge) explain(causes verdict.Findings) {
+	symptoms := []finding.Code{finding.MicrophoneMoved, finding.SuddenChange, finding.TurnNotClosed}
+	if finding.EarsMixed.In(causes) || finding.ChannelDelayed.In(causes) || finding.PolarityReversed.In(causes) {
+		symptoms = append(symptoms, finding.AngleMismatch, finding.TableReversed, finding.EarsSwapped)
+	}
+	if j.Drift.From == gauge.DriftFromTurn && !plainDrift(j.Drift, j.recordedSeconds()) {
+		symptoms, j.Resampling = append(symptoms, finding.ClockDrift), nil
+	}
+	for _, code := range symptoms {
+		j.Findings = slices.DeleteFunc(j.Findings, code.Is)
+	}
+	j.Findings = append(j.Findings, causes...)
+}
