@@ -93,7 +93,12 @@ func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o Iden
 	if result.describe(f); result.Verdict == verdict.Failed && !o.AcceptFailed {
 		return nil, nil
 	}
-	raw, err := m.Identify(ctx, f, method.Options{Options: o.Options, Raw: o.Raw, Output: output})
+	identified := func(step float64) (*identify.Result, error) {
+		options := method.Options{Options: o.Options, Raw: o.Raw, Output: output}
+		options.AzimuthStep = step
+		return m.Identify(ctx, f, options)
+	}
+	raw, err := identified(o.AzimuthStep)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +107,8 @@ func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o Iden
 	if o.Raw {
 		result.judgeChain(f, set, nil, head.Options{Raw: true, Unmatched: f.Has(sessiondir.CalibrationFile)})
 	} else {
-		if set, err = finished(f, set, output, result); err != nil {
+		set, err = finished(f, set, identified, output, result)
+		if err != nil {
 			return nil, err
 		}
 		if err := result.chargeMethod(ctx, f, p, o, set); err != nil {
@@ -140,7 +146,7 @@ func (r *Result) addReport(report *identify.Report) {
 	}
 }
 
-func finished(f *sessiondir.Folder, raw *hrir.Set, output rig.Output, result *Result) (*hrir.Set, error) {
+func finished(f *sessiondir.Folder, raw *hrir.Set, again atStep, output rig.Output, result *Result) (*hrir.Set, error) {
 	pairs, err := references.Load(f)
 	if err != nil {
 		return nil, err
@@ -159,7 +165,5 @@ func finished(f *sessiondir.Folder, raw *hrir.Set, output rig.Output, result *Re
 	if err := result.chargeCleaned(&f.Manifest, cleaned, pairs, output); err != nil {
 		return nil, err
 	}
-	set, findings, err := finish.Shape(cleaned.Set, output)
-	result.add(findings...)
-	return set, err
+	return shaped(f, cleaned, pairs, again, output, result)
 }

@@ -67,6 +67,9 @@ func label(set *hrir.Set, m *sessiondir.Manifest, p *rig.Profile, result *Result
 	put("DateMeasured", m.Date.UTC().Format(time.DateTime))
 	put("MeasurementMethod", m.Method)
 	put("IdentificationMethod", result.Report.Method)
+	if result.Pose != nil {
+		put("History", result.Pose.String())
+	}
 	put("Verdict", result.Verdict.String())
 	var reasons []string
 	for _, f := range result.Findings {

@@ -5,6 +5,7 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/seat"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
@@ -37,6 +38,8 @@ type Result struct {
 	// Budget is the error to be expected of the finished responses, from which the verdict on their accuracy follows.
 	// Raw responses have none.
 	Budget *budget.Budget `json:"budget,omitempty"`
+	// Pose is how the head sat, and what of that is corrected. It is nil for raw responses.
+	Pose *seat.Report `json:"pose,omitempty"`
 
 	// shares are the errors that the steps so far have owned up to, and unchecked those that they could not see.
 	shares    []budget.Share

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strings"
 
@@ -115,27 +114,19 @@ func shapedByShell(sets []*hrir.Set, output rig.Output) (_ *hrir.Set, findings v
 	if slices.ContainsFunc(sets, isHeadphones) && needsDirections {
 		return nil, nil, errors.New("a file of headphones has no directions; only its sample rate, its phase and its file type can change")
 	}
-	shells := sets[0].Shells()
+	set := sets[0]
 	if len(sets) > 1 {
-		if len(shells) > 1 || len(sets[1].Shells()) > 1 {
+		if len(set.Shells()) > 1 || len(sets[1].Shells()) > 1 {
 			return nil, nil, usageError{errors.New("a file holds several distances; choose the one to merge with --distance")}
 		}
-		shells[0], findings, err = finish.Merge(sets[0], sets[1])
+		set, findings, err = finish.Merge(sets[0], sets[1])
 		if err != nil {
 			return nil, nil, err
 		}
 	}
-	attributes := shells[0].Attributes
-	for i, shell := range shells {
-		shell.Attributes = maps.Clone(attributes) // each records its own steps
-		var more verdict.Findings
-		shells[i], more, err = finish.Shape(shell, output)
-		if err != nil {
-			return nil, nil, err
-		}
-		findings = append(findings, more...)
-	}
-	return hrir.Joined(shells), slices.Compact(findings), nil
+	// A file's directions are taken at their word: only a session's are corrected for the pose.
+	set, more, err := finish.Shape(set, finish.Seating{}, output)
+	return set, append(findings, more...), err
 }
 
 func (r exportResult) print(w io.Writer) {

@@ -18,8 +18,9 @@ type outputFlag struct {
 var cleaningFlags = []outputFlag{
 	{"divide", "divide out the references; --divide=false leaves them in", true},
 	{"delay", "when the sound passes the centre of the head, such as 1ms", false},
-	{"window", "time kept after the onset, such as 3ms; 0s keeps everything", false},
+	{"window", "longest time kept after the direct sound, such as 3ms; 0s keeps everything", false},
 	{"low-frequency", "continue the responses flat below this, such as 200Hz; 0Hz for nowhere", false},
+	{"correct-pose", "give the responses in the frame of the head as it sat; --correct-pose=false for an aligned dummy head", true},
 }
 
 var shapingFlags = []outputFlag{

@@ -20,6 +20,7 @@ type takeFlags struct {
 	file, method      string
 	revolution, level string
 	simulate          bool
+	correctPose       bool
 	head, room        string
 	headDistance      string
 	peakSNR, thd      string
@@ -45,6 +46,7 @@ func addTakeFlags(cmd *cobra.Command) *takeFlags {
 	f.StringVar(&t.method, "method", "", "how to measure: sequence, sweeps or tracked (default: the profile's)")
 	f.StringVar(&t.revolution, "revolution", "", "time of one turn, such as 20s, 5m or auto (default: the profile's)")
 	f.StringVar(&t.level, "level", "", "each loudspeaker's peak level, such as -30dB; the profile's limits still hold")
+	f.BoolVar(&t.correctPose, "correct-pose", false, "give the responses in the frame of the head as it sat (default: the profile's)")
 	f.StringVar(&t.head, "head", "", "simulation: a SOFA file of the head on the table")
 	f.StringVar(&t.headDistance, "head-distance", "", "simulation: which of that file's distances (default: the nearest to the rig's)")
 	_ = cmd.MarkFlagFilename("head", "sofa")
@@ -95,6 +97,7 @@ func (t *takeFlags) profile() (*rig.Profile, error) {
 			p.Simulation.Loudspeakers.THD = rig.Ratio(share)
 			return err
 		}},
+		{"correct-pose", func() error { p.Output.CorrectPose = t.correctPose; return nil }},
 		{"seed", func() error { p.Simulation.Seed = t.seed; return nil }},
 		{"room", func() error {
 			path, err := filepath.Abs(t.room) // a name without an extension stays a built-in room

@@ -13,6 +13,9 @@ var (
 	WindowCutsEnergy = finishing.define("window-cuts-energy", doubtful,
 		"The window cuts into the responses.",
 		"Lengthen it with `--window`, unless what it cuts is an echo.")
+	Pose = finishing.define("pose", goodOrDoubtful,
+		"How the head sat, by the take itself, and what of that is corrected.",
+		"If it was far off, check the seat, the table's zero and the loudspeakers' elevations.")
 	AzimuthZero = finishing.define("azimuth-zero", goodOrDoubtful,
 		"The set was turned so that the ITD vanishes ahead.",
 		"If by much, check the table's zero.")
@@ -22,6 +25,9 @@ var (
 	UnmeasuredMarked = finishing.define("unmeasured-marked", good,
 		"Directions that were not measured are extrapolated and marked.",
 		"None.")
+	DelaysApart = finishing.define("delays-apart", good,
+		"Minimum-phase responses have their delays in `Data.Delay`, which some players cannot use.",
+		"For those players, leave out `--minimum-phase`.")
 	MergeAgreement = finishing.define("merge-agreement", anyLevel,
 		"How well two merged sets agree where they overlap.",
 		"If badly, check that both are of one person and seating.")

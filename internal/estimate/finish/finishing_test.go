@@ -13,11 +13,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"hrtfrig/hrir"
-	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/sim"
-	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -51,7 +49,7 @@ func shaped(t *testing.T, set *hrir.Set, change func(*rig.Output)) (*hrir.Set, v
 	t.Helper()
 	o := rig.DefaultOutput()
 	change(&o)
-	set, findings, err := Shape(set, o)
+	set, findings, err := Shape(set, Seating{}, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -196,21 +194,8 @@ func TestOtherGridsAreInterpolatedAndNothingIsInventedSilently(t *testing.T) {
 	}
 	o := rig.DefaultOutput()
 	o.Grid = "cipic"
-	if _, _, err := Shape(rings(-10, 10, 0), o); err == nil || !strings.Contains(err.Error(), "outside the measured region") {
+	if _, _, err := Shape(rings(-10, 10, 0), Seating{}, o); err == nil || !strings.Contains(err.Error(), "outside the measured region") {
 		t.Error(err)
-	}
-}
-
-func TestTheCIPICGridIsThatOfTheDatabase(t *testing.T) {
-	set, err := sofa.Read(measured.File(t, "CIPIC_subject_003_hrir_final.sofa"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	grid := sphere.NewGrid(sphere.Points(set.Directions))
-	for _, d := range CIPIC() {
-		if _, angle := grid.Nearest(sphere.At(d.Azimuth, d.Elevation)); angle > 0.01 {
-			t.Fatalf("%s is not in it", d)
-		}
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/estimate/seat"
 	"hrtfrig/internal/file/quantity"
 	"hrtfrig/internal/file/textfile"
 	"hrtfrig/internal/finding"
@@ -91,48 +92,98 @@ func readDirections(path string) ([]hrir.Direction, error) {
 	return directions, nil
 }
 
-func regrid(set *hrir.Set, o rig.Output) (*hrir.Set, verdict.Findings, error) {
-	if set.Attributes[OnGrid] != "" {
+// regrids reports whether a set has yet to be put on another grid.
+func regrids(set *hrir.Set, o rig.Output) bool {
+	return o.Grid != "rings" && set.Attributes[OnGrid] == ""
+}
+
+// regrid gives a centred set on the grid that o asks for, in the frame of a head in some pose.
+func regrid(set *hrir.Set, p seat.Pose, o rig.Output) (*hrir.Set, verdict.Findings, error) {
+	if !regrids(set, o) {
 		return set, nil, nil
 	}
-	directions, err := Directions(o)
-	if err != nil || directions == nil {
-		return set, nil, err
-	}
-	if err := sofa.CheckSize(len(directions), set.Taps()); err != nil {
+	field := hrir.NewField(set.Measured())
+	c, err := cover(field, o)
+	if err != nil {
 		return nil, nil, err
 	}
-	field, outside := hrir.NewField(set.Measured()), make([]bool, len(directions))
+	if err := sofa.CheckSize(len(c.directions), set.Taps()); err != nil {
+		return nil, nil, err
+	}
+	out := seenFrom(field, p, c.directions)
+	record(out, "interpolated to the grid '%s' of %d directions", o.Grid, len(c.directions))
+	for _, i := range c.marked {
+		mark(out, i)
+	}
+	if c.marked != nil {
+		record(out, "%d of them extrapolated and marked", len(c.marked))
+	}
+	return out, c.findings, nil
+}
+
+// coverage is what becomes of a grid.
+type coverage struct {
+	directions []hrir.Direction
+	// marked are the indices of those outside the measured region.
+	marked   []int
+	findings verdict.Findings
+}
+
+// cover holds the grid that o asks for against the measured region. It goes by the table's frame, so that every person
+// gets the same directions.
+func cover(field *hrir.Field, o rig.Output) (coverage, error) {
+	directions, err := Directions(o)
+	if err != nil {
+		return coverage{}, err
+	}
+	covered := make([]bool, len(directions))
 	parallel.Each(len(directions), func() func(int) {
-		return func(i int) { outside[i] = !field.Covers(directions[i]) }
+		return func(i int) { covered[i] = field.Covers(directions[i]) }
 	})
-	var covered []hrir.Direction
+	var inside []hrir.Direction
+	var outside []int
 	for i, d := range directions {
-		if !outside[i] {
-			covered = append(covered, d)
+		if covered[i] {
+			inside = append(inside, d)
+		} else {
+			outside = append(outside, i)
 		}
 	}
-	var findings verdict.Findings
-	missing := len(directions) - len(covered)
-	if missing > 0 {
-		count := fmt.Sprintf("%d of the %d directions lie outside the measured region, such as %s", missing, len(directions), directions[slices.Index(outside, true)])
-		switch {
-		case len(covered) == 0:
-			return nil, nil, fmt.Errorf("%s; choose another grid", count)
-		case o.Grid == "even" || o.Unmeasured == "omit":
-			directions, outside = covered, nil
-			findings = append(findings, finding.UnmeasuredOmitted.At(verdict.Good, "%s, and are left out.", count))
-		case o.Unmeasured == "mark":
-			findings = append(findings, finding.UnmeasuredMarked.At(verdict.Good, "%s. They are extrapolated, and marked in the variable Unmeasured.", count))
-		default:
-			return nil, nil, fmt.Errorf("%s; pass --unmeasured omit to leave them out, or --unmeasured mark to have them extrapolated and marked", count)
+	if outside == nil {
+		return coverage{directions: directions}, nil
+	}
+	count := fmt.Sprintf("%d of the %d directions lie outside the measured region, such as %s",
+		len(outside), len(directions), directions[outside[0]])
+	switch {
+	case inside == nil:
+		return coverage{}, fmt.Errorf("%s; choose another grid", count)
+	case o.Unmeasured == "mark":
+		return coverage{directions, outside, verdict.Findings{finding.UnmeasuredMarked.At(verdict.Good,
+			"%s. They are extrapolated, and marked in the variable Unmeasured.", count)}}, nil
+	case o.Unmeasured == "omit" || o.Grid == "even": // which promises a spacing, and no list of directions
+		return coverage{inside, nil, verdict.Findings{finding.UnmeasuredOmitted.At(verdict.Good, "%s, and are left out.", count)}}, nil
+	}
+	return coverage{}, fmt.Errorf(
+		"%s; pass --unmeasured omit to leave them out, or --unmeasured mark to have them extrapolated and marked", count)
+}
+
+// withSinglePoles keeps the first of the responses at each pole, where every azimuth is the same direction.
+func withSinglePoles(set *hrir.Set) *hrir.Set {
+	const pole = 90 - 0.001 // degrees, as files round them
+	var kept []int
+	seen := map[bool]bool{}
+	for i, d := range set.Directions {
+		if math.Abs(d.Elevation) < pole || !seen[d.Elevation > 0] {
+			kept = append(kept, i)
+		}
+		if math.Abs(d.Elevation) >= pole {
+			seen[d.Elevation > 0] = true
 		}
 	}
-	out := field.At(directions)
-	record(out, "interpolated to the grid '%s' of %d directions", o.Grid, len(directions))
-	if missing > 0 && outside != nil {
-		out.Unmeasured = outside
-		record(out, "%d of them extrapolated and marked", missing)
+	if len(kept) == len(set.Directions) {
+		return set
 	}
-	return out, findings, nil
+	set = set.Subset(kept)
+	record(set, "each pole kept once")
+	return set
 }

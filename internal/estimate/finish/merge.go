@@ -86,7 +86,7 @@ func alignTo(a, b *hrir.Set, shared int) (verdict.Finding, error) {
 		return verdict.Finding{}, err
 	}
 	if n := dsp.FastLength(2 * b.Taps()); scores.Delay != 0 {
-		changeSpectra(b, n, func(_ *dsp.FFT, bins []complex128) {
+		changeSpectra(b, n, func(_ int, _ *dsp.FFT, bins []complex128) {
 			for k := range bins {
 				bins[k] *= cmplx.Rect(1, 2*math.Pi*float64(k)*scores.Delay/float64(n))
 			}
@@ -95,7 +95,7 @@ func alignTo(a, b *hrir.Set, shared int) (verdict.Finding, error) {
 	f := finding.MergeAgreement.At(verdict.Good, "In their %d shared directions the sets differ by %s.", shared, scores)
 	if scores.NMSE > doubtfulAgreement {
 		f.Level = verdict.Doubtful
-		f.Message += " Their mean loses treble: see that they are of one person who sat alike, and finish both with --zero-azimuth."
+		f.Message += " Their mean loses treble: see that they are of one person, and that both were finished with the pose corrected."
 	}
 	if scores.NMSE > failedAgreement {
 		f.Level = verdict.Failed

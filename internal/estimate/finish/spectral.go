@@ -32,7 +32,7 @@ func equaliseDiffuseField(set *hrir.Set, maxBoost float64) {
 	for k, v := range filter {
 		filter[k] = cmplx.Exp(v)
 	}
-	changeSpectra(set, n, func(_ *dsp.FFT, bins []complex128) {
+	changeSpectra(set, n, func(_ int, _ *dsp.FFT, bins []complex128) {
 		for k, v := range filter {
 			bins[k] *= v
 		}
@@ -55,7 +55,7 @@ func makeMinimumPhase(set *hrir.Set) {
 		})
 	}
 	addOnsets(1)
-	changeSpectra(set, dsp.FastLength(8*set.Taps()), func(fft *dsp.FFT, bins []complex128) {
+	changeSpectra(set, dsp.FastLength(8*set.Taps()), func(_ int, fft *dsp.FFT, bins []complex128) {
 		logs, strongest := make([]float64, len(bins)), math.SmallestNonzeroFloat32
 		for _, v := range bins {
 			strongest = max(strongest, dsp.BinPower(v))
@@ -75,13 +75,13 @@ func makeMinimumPhase(set *hrir.Set) {
 }
 
 // changeSpectra filters every response in place, through a transform of length n.
-func changeSpectra(set *hrir.Set, n int, change func(fft *dsp.FFT, bins []complex128)) {
+func changeSpectra(set *hrir.Set, n int, change func(direction int, fft *dsp.FFT, bins []complex128)) {
 	parallel.Each(len(set.Responses), func() func(int) {
 		fft, time, bins := dsp.NewFFT(n), make([]float64, n), make([]complex128, n/2+1)
 		return func(i int) {
 			for _, h := range set.Responses[i] {
 				clear(time[copy(time, h):])
-				change(fft, fft.Forward(bins, time))
+				change(i, fft, fft.Forward(bins, time))
 				copy(h, fft.Inverse(time, bins))
 			}
 		}

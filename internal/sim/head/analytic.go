@@ -8,7 +8,8 @@ import (
 	"hrtfrig/internal/sim/filter"
 )
 
-// analyticEar is one side of the built-in head. The sides differ, as a person's do.
+// analyticEar is one side of the built-in head. The sides differ, as a person's do, but the line through
+// the ears is the head's own axis.
 type analyticEar struct {
 	position r3.Vec  // on the unit sphere
 	radius   float64 // s of flight from the centre
@@ -17,8 +18,8 @@ type analyticEar struct {
 }
 
 var analyticEars = [2]analyticEar{
-	{sphere.At(98, -8), 0.0885 / 343, 1, 4200},
-	{sphere.At(-95, -11), 0.086 / 343, 1.09, 3900},
+	{sphere.At(96, -8), 0.0885 / 343, 1, 4200},
+	{sphere.At(-96, -8), 0.086 / 343, 1.09, 3900},
 }
 
 // Analytic is a shadowing sphere with two pinna echoes, a concha and a shoulder for each ear.
