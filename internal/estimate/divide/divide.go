@@ -34,22 +34,27 @@ func (o Options) DelayTaps() int { return min(int(math.Round(o.Delay*o.SampleRat
 
 // Windows chooses each loudspeaker's window. The references have the time origin of the slots.
 func Windows(references []hrir.Pair, o Options) []Window {
-	windows, slot := make([]Window, len(references)), float64(o.Taps)/o.SampleRate
+	windows, decays := make([]Window, len(references)), make([]Decay, len(references))
+	// What leaks into a slot is of all loudspeakers.
+	slot, leakage := float64(o.Taps)/o.SampleRate, 0.0
 	for m, pair := range references {
 		arrival := (Arrival(pair[hrir.Left], o.SampleRate) + Arrival(pair[hrir.Right], o.SampleRate)) / 2
 		ends := slot - arrival - o.late(m)
-		if o.Longest == 0 {
-			windows[m] = Window{Arrival: arrival, Opens: -arrival - max(0, o.late(m)), Fades: ends, Closes: ends}
-			continue
-		}
-		decay := DecayOf(pair[hrir.Left], arrival, o.SampleRate)
+		windows[m] = Window{Arrival: arrival, Opens: -arrival - max(0, o.late(m)), Fades: ends, Closes: ends}
+		decays[m] = DecayOf(pair[hrir.Left], arrival, o.SampleRate)
 		for i, energy := range DecayOf(pair[hrir.Right], arrival, o.SampleRate) {
-			if i < len(decay) {
-				decay[i] = (decay[i] + energy) / 2
+			if i < len(decays[m]) {
+				decays[m][i] = (decays[m][i] + energy) / 2
 			}
 		}
-		windows[m] = Choose(decay, decay.leakage(ends, slot), max(cell, min(o.Longest, ends)))
-		windows[m].Arrival = arrival
+		leakage += decays[m].leakage(ends, slot) / float64(len(references))
+	}
+	if o.Longest == 0 {
+		return windows
+	}
+	for m, whole := range windows {
+		windows[m] = Choose(decays[m], leakage, max(cell, min(o.Longest, whole.Closes)))
+		windows[m].Arrival = whole.Arrival
 	}
 	return windows
 }

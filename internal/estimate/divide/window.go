@@ -14,6 +14,8 @@ const (
 	opensBy   = -0.6e-3
 	// shortest holds the far ear's delay of 0.5 ms and the pinna's ringing. No window can part a sooner echo from the head.
 	shortest = 1.5e-3
+	// ample is what the bass needs, since a loudspeaker's rings on. Only a strong echo is a reason to close sooner.
+	ample = 3e-3
 	// The fade is brief before a sharp echo or the slot's end, and long where the head sinks slowly into a room's tail.
 	briefFade = 0.4e-3
 	longFade  = 1.2e-3
@@ -41,7 +43,12 @@ func windowUntil(closes, fade float64) Window {
 
 // Gain is the window's value at a time from the arrival.
 func (w Window) Gain(t float64) float64 {
-	rise := func(x float64) float64 { return 0.5 - 0.5*math.Cos(math.Pi*max(0, min(x, 1))) }
+	rise := func(x float64) float64 {
+		if x >= 1 {
+			return 1
+		}
+		return 0.5 - 0.5*math.Cos(math.Pi*x)
+	}
 	switch {
 	case t < w.Opens || t >= w.Closes:
 		return 0
@@ -112,19 +119,19 @@ func headDecay(t float64) float64 {
 	return dsp.Power(atShortest-loss*(t-shortest)) + dsp.Power(floor)
 }
 
-// strongEcho is the energy in a cell, over the direct sound's, from which a reflection is reported.
-const strongEcho = 1e-3
+// strongEcho is the energy in a cell, over the direct sound's, from which a reflection stands out of a chamber's tail.
+const strongEcho = 2e-3
 
 // Choose finds the window, closing by longest, that errs least: what it cuts from a typical head plus what it lets in.
 // It lets in the echoes that the decay shows, and a steady noise, given as its energy in a second over the direct sound's.
 func Choose(decay Decay, noise, longest float64) Window {
 	room := decay.room()
-	best := windowUntil(longest, briefFade).costed(room, noise)
+	best, least := windowUntil(longest, briefFade).costed(room, noise)
 	for closes := shortest; closes < min(longest, longestHead); closes += cell {
 		for _, fade := range []float64{briefFade, longFade} {
-			w := windowUntil(closes, fade).costed(room, noise)
-			if w.cost() < best.cost() {
-				best = w
+			w, cost := windowUntil(closes, fade).costed(room, noise)
+			if cost < least {
+				best, least = w, cost
 			}
 		}
 	}
@@ -138,21 +145,27 @@ func Choose(decay Decay, noise, longest float64) Window {
 // the head's own tail are weak there.
 const shadowWeight = 4
 
-func (w Window) cost() float64 { return w.Cut + shadowWeight*w.Admitted }
-
-func (w Window) costed(room Decay, noise float64) Window {
+// costed fills in Cut and Admitted, and weighs them against each other.
+func (w Window) costed(room Decay, noise float64) (_ Window, cost float64) {
 	for i := range int((max(w.Closes, longestHead) + earReach) / cell) {
 		t := (float64(i) + 0.5) * cell
 		gain, early := w.Gain(t), w.Gain(t-earReach)
 		if t >= shortest && t < longestHead {
 			w.Cut += headDecay(t) * (1 - gain) * (1 - gain)
 		}
-		w.Admitted += noise * cell * gain * gain
+		echo := 0.0
 		if i < len(room) {
-			w.Admitted += room[i] * early * early
+			echo = room[i]
+		}
+		admitted := noise*cell*gain*gain + echo*early*early
+		w.Admitted += admitted
+		if t > ample {
+			cost += shadowWeight * admitted
+		} else if echo > strongEcho {
+			cost += shadowWeight * echo * early * early
 		}
 	}
-	return w
+	return w, cost + w.Cut
 }
 
 // leakage is the energy in a second that the decay spreads over the other slots, once it has outlasted its own.
