@@ -346,6 +346,33 @@ func TestEachBadFileIsNamed(t *testing.T) {
 	expectNamed(t, result.Findings, verdict.Doubtful, finding.DirectionsMissing, "azimuth 30°")
 }
 
+func TestAFileThatIsUnlikeTheOthersIsNamed(t *testing.T) {
+	l := newLab(t, head.Analytic(48000))
+	l.ring(func(i int, d hrir.Direction) [][]float64 {
+		ears := l.ears(0, d, labLatency)
+		for ear, x := range ears {
+			switch i {
+			case 2:
+				floats.Scale(2, x)
+			case 5:
+				ears[ear] = slices.Delete(x, 9000, 9256)
+			case 8:
+				for k := range 3000 {
+					x[7000+k] += 0.12 * l.random.NormFloat64()
+				}
+			}
+		}
+		return ears
+	})
+	result, err := Import(t.Context(), l.options())
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectNamed(t, result.Findings, verdict.Doubtful, finding.TakeDisturbed, "az060.wav is +6 dB")
+	expectNamed(t, result.Findings, verdict.Doubtful, finding.TakeDisturbed, "az150.wav is -")
+	expectNamed(t, result.Findings, verdict.Doubtful, finding.TakeDisturbed, "az240.wav is disturbed")
+}
+
 func TestRepeatsAreAveragedWithoutTheirOutliers(t *testing.T) {
 	l := newLab(t, head.Analytic(48000))
 	l.noise = 5e-3

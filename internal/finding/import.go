@@ -16,6 +16,9 @@ var (
 	TakeCutShort = importing.define("take-cut-short", goodOrDoubtful,
 		"A recording lacks the beginning or the end of the excitation.",
 		"Record from before the sweep until the room has died away.")
+	TakeDisturbed = importing.define("take-disturbed", doubtful,
+		"A file is far noisier than the others, or its level is unlike theirs.",
+		"Record that direction again, with the same gain.")
 	TakeMisplaced = importing.define("take-misplaced", doubtful,
 		"A file does not sound like its direction, or is listed for several.",
 		"Check its row in the table, and the order of its channels.")

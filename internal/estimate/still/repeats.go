@@ -185,6 +185,21 @@ func (j Joint) ITD(rate float64) float64 {
 	return Onset(Response{Samples: j.Head[1]}, passed, rate) - Onset(Response{Samples: j.Head[0]}, passed, rate)
 }
 
+// Level is the power in dB that both ears hear within a band.
+func (j Joint) Level(band gauge.Passband, rate float64) float64 {
+	fft, power := dsp.NewFFT(len(j.Head[0])), 0.0
+	gains := band.Gains(fft.Len(), rate)
+	for _, h := range j.Head {
+		power += floats.Dot(gains, powers(fft.Forward(nil, h)))
+	}
+	return dsp.PowerDB(power)
+}
+
+// Wrong is the error's energy over the head's, in dB and at most 0.
+func (j Joint) Wrong() float64 {
+	return min(0, dsp.PowerDB(Energy(j.Error)/(Energy(j.Head)+gauge.Tiny)))
+}
+
 // Mean averages the kept takes from a time of the first one on.
 func (j Joint) Mean(takes []Take, from float64, taps int) hrir.Pair {
 	mean := hrir.Pair{make([]float64, taps), make([]float64, taps)}

@@ -37,9 +37,11 @@ func ClipsAtFullScale(ears [2][]float32) bool {
 
 // CountClipped is how many samples of a short recording pile up at its greatest or least value; 0 if it does not clip.
 func CountClipped(samples []float32) (clipped int) {
+	// faintest is a peak below which the steps of 16 bits flatten the top of a slow wave, too.
+	const faintest = 0.02
 	least, greatest := slices.Min(samples), slices.Max(samples)
 	for _, c := range []ceiling{{value: least, last: -2}, {value: greatest, last: -2}} {
-		if c.value != 0 && least != greatest {
+		if max(c.value, -c.value) >= faintest && least != greatest {
 			c.scan(samples, 0)
 		}
 		if c.at >= LeastClipped && c.clips() {

@@ -38,7 +38,7 @@ func assess(set *hrir.Set, joints []still.Joint, centres budget.Scores) (identif
 	var errors []float64
 	for _, j := range joints {
 		wrong, whole = wrong+still.Energy(j.Error), whole+still.Energy(j.Head)
-		errors = append(errors, dsp.PowerDB(min(1, still.Energy(j.Error)/max(still.Energy(j.Head), math.SmallestNonzeroFloat64))))
+		errors = append(errors, j.Wrong())
 	}
 	if wrong == 0 {
 		return report, nil

@@ -2,9 +2,12 @@ package static
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 
+	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/estimate/still"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/gauge"
@@ -97,6 +100,64 @@ func misplaced(directions []direction, rate float64) (faults []fault) {
 	}
 	if len(faults) > max(2, lateral/2) {
 		return nil
+	}
+	return faults
+}
+
+// audibleError is in dB against a response, and changes its level by up to 0.8 dB.
+const audibleError = -20
+
+// disturbed names single files that are noisy. A percentile over all directions would pass them over.
+func disturbed(directions []direction) (faults []fault) {
+	const unusual = 15 // dB; rumble alone varies by 10 dB between files
+	errors := make([]float64, len(directions))
+	for i, d := range directions {
+		errors[i] = d.Wrong()
+	}
+	limit := max(audibleError, dsp.Median(errors)+unusual)
+	for i, d := range directions {
+		if errors[i] > limit {
+			faults = append(faults, *faultOf(finding.TakeDisturbed, d.typical().File,
+				"is disturbed: its noise is only %.0f dB below its sound. Record %v again.", -errors[i], d.typical().Direction))
+		}
+	}
+	return faults
+}
+
+// unlike names files whose level stands out among those of their loudspeaker. Another gain does that, and so do lost
+// samples, which move part of a sweep out of the response.
+func unlike(directions []direction, rate float64) (faults []fault) {
+	const (
+		fewest  = 6
+		nearest = 0.7 // m, within which the level depends much on the direction
+	)
+	rings := map[int][]direction{}
+	for _, d := range directions {
+		if t := d.typical(); t.Direction.Distance >= nearest {
+			rings[t.Loudspeaker] = append(rings[t.Loudspeaker], d)
+		}
+	}
+	for _, m := range slices.Sorted(maps.Keys(rings)) {
+		ring, named := rings[m], map[int]bool{}
+		// In dB. Round a ring, the sum of a measured head's ears keeps within 3.4 and 11.
+		for _, b := range []struct {
+			gauge.Passband
+			most float64
+		}{{gauge.Passband{Low: 400, High: 700}, 5}, {gauge.Passband{Low: 8000, High: 14000}, 24}} {
+			levels := make([]float64, len(ring))
+			for i, d := range ring {
+				levels[i] = d.Level(b.Passband, rate)
+			}
+			usual := dsp.Median(levels)
+			for i, d := range ring {
+				// Noise is named as such.
+				if off := levels[i] - usual; len(ring) >= fewest && math.Abs(off) > b.most && !named[i] && d.Wrong() < audibleError {
+					named[i], faults = true, append(faults, *faultOf(finding.TakeDisturbed, d.typical().File,
+						"is %+.0f dB from the other files of its elevation around %.0f Hz. Its gain was another, or samples were lost; "+
+							"record %v again.", off, (b.Low+b.High)/2, d.typical().Direction))
+				}
+			}
+		}
 	}
 	return faults
 }

@@ -175,7 +175,7 @@ func (l *listener) keep(r *recording, ears [2]*channel) bool {
 	case !hears && far.direct.Heard() && math.Abs(float64(far.direct.At-at)) > farthest*l.rate:
 		r.fail("has its ears %.0f ms apart, so they were not recorded together.", 1e3*math.Abs(float64(far.direct.At-at))/l.rate)
 	case !hears || far.direct.Peak < deadEar*own.direct.Peak:
-		r.fail("is silent in the %s ear.", gauge.EarNames[1-near])
+		r.fail("is silent in the %s ear, or drowned there by noise.", gauge.EarNames[1-near])
 	}
 	if r.fault != nil {
 		return false

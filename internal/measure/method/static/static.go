@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"hrtfrig/calibration"
 	"hrtfrig/hrir"
@@ -147,7 +148,8 @@ func (static) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspec
 	if err != nil {
 		return nil, err
 	}
-	faults := append(outliers(directions), misplaced(directions, f.Manifest.SampleRate)...)
+	rate := f.Manifest.SampleRate
+	faults := slices.Concat(outliers(directions), misplaced(directions, rate), disturbed(directions), unlike(directions, rate))
 	return &record.Inspection{Findings: summarised(faults)}, nil
 }
 
