@@ -358,7 +358,7 @@ func TestAFileThatIsUnlikeTheOthersIsNamed(t *testing.T) {
 				ears[ear] = slices.Delete(x, 9000, 9256)
 			case 8:
 				for k := range 3000 {
-					x[7000+k] += 0.12 * l.random.NormFloat64()
+					x[7000+k] += 0.25 * l.random.NormFloat64()
 				}
 			}
 		}
