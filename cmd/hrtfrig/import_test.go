@@ -32,6 +32,8 @@ func identified(t *testing.T, importFlags []string, identifyFlags ...string) str
 type foreignTurn struct {
 	rate, seconds, start, travel float64
 	latency                      int
+	// course, unless nil, gives the share of the travel at a share of the time.
+	course func(share float64) float64
 	// loudspeakers, if any, are impulse responses that colour what is played.
 	loudspeakers [][]float32
 }
@@ -47,6 +49,9 @@ func (f foreignTurn) write(t testing.TB) (flags []string, truth string) {
 	frames, head := int(f.seconds*f.rate), sim.AnalyticHead(f.rate)
 	ears := [][]float32{make([]float32, f.latency+frames), make([]float32, f.latency+frames)}
 	azimuth := func(frame float64) float64 { return f.start + f.travel*frame/float64(frames) }
+	if f.course != nil {
+		azimuth = func(frame float64) float64 { return f.start + f.travel*f.course(frame/float64(frames)) }
+	}
 	var directions []hrir.Direction
 	for m, elevation := range foreignElevations {
 		played, filter := make([]float64, len(x)), []float64{1}

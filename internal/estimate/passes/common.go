@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/judge/stretch"
 )
 
 func (r *registration) inFirst(frame float64) bool { return frame <= float64(r.take.Usable.End) }
@@ -11,11 +12,13 @@ func (r *registration) inFirst(frame float64) bool { return frame <= float64(r.t
 // route holds the azimuths of a pass at even steps of time.
 type route struct{ frames, azimuths []float64 }
 
-func (r *registration) routeOf(pass identify.Span) (way route) {
+func (r *registration) routeOf(pass identify.Span, masked []identify.Span) (way route) {
 	const steps = 1500 // a quarter of a degree
 	for i := range steps + 1 {
 		frame := float64(pass.First) + float64(pass.End-pass.First)*float64(i)/steps
-		way.frames, way.azimuths = append(way.frames, frame), append(way.azimuths, r.take.Azimuth(frame))
+		if !stretch.Touches(identify.Span{First: int64(frame), End: int64(frame) + 1}, masked) {
+			way.frames, way.azimuths = append(way.frames, frame), append(way.azimuths, r.take.Azimuth(frame))
+		}
 	}
 	return way
 }
@@ -31,17 +34,25 @@ func (way route) nearest(apart func(azimuth float64) float64) (frame float64) {
 	return frame
 }
 
-// partnersIn needs no wrapping, since a table that comes back retraces its angles.
-func (r *registration) partnersIn(passes []identify.Span) (partners []float64) {
-	first, second := r.routeOf(passes[0]), r.routeOf(passes[1])
+// findPartners needs no wrapping, since a table that comes back retraces its angles. A knot of the first pass
+// whose azimuth the second does not reach is its own partner.
+func (r *registration) findPartners(passes []identify.Span) {
+	first, second := r.routeOf(passes[0], nil), r.routeOf(passes[1], r.take.Masked)
+	var met, knots float64
 	for _, frame := range r.frames {
-		other, wanted := first, r.take.Azimuth(frame)
-		if r.inFirst(frame) {
-			other = second
+		wanted := r.take.Azimuth(frame)
+		apart := func(azimuth float64) float64 { return azimuth - wanted }
+		if !r.inFirst(frame) {
+			r.partners = append(r.partners, first.nearest(apart))
+			continue
 		}
-		partners = append(partners, other.nearest(func(azimuth float64) float64 { return azimuth - wanted }))
+		knots++
+		if other := second.nearest(apart); second.frames != nil && math.Abs(apart(r.take.Azimuth(other))) <= widestMeeting {
+			frame, met = other, met+1
+		}
+		r.partners = append(r.partners, frame)
 	}
-	return partners
+	r.twice = met / knots
 }
 
 // partner is the frame of the first pass that has the azimuth of a later one.
@@ -53,16 +64,36 @@ func (r *registration) partner(frame float64) float64 {
 // swayOf holds the difference between the passes against what a sway of size 1 would give. Only what moves an
 // onset is seen of it: no yaw while the arc is at the side, and no shift across the arc.
 func (r *registration) swayOf() size {
+	// The lag that is fitted takes this share of the difference in yaw that a sway makes.
+	const takenForLag = 0.4
 	var seen, expected size
+	along, lagged := 0.0, math.SmallestNonzeroFloat32
 	for _, m := range r.meetings {
 		l := r.looks[m.back]
 		there := r.partner(l.frame)
 		moved, spread := r.at(l.frame).minus(r.at(there)), 2*(1-likeness((l.frame-there)/r.take.SampleRate))
 		turn, shift := interaural(l), pose{front: l.source.X, left: l.source.Y, up: l.source.Z}
-		seen.turn, expected.turn = seen.turn+math.Pow(turn.dot(moved), 2), expected.turn+spread*turn.dot(turn)
+		seen.turn += math.Pow(turn.dot(moved), 2)
+		expected.turn += spread * (turn.dot(turn) - takenForLag*turn[yaw]*turn[yaw])
 		seen.shift, expected.shift = seen.shift+math.Pow(shift.dot(moved), 2), expected.shift+spread
+		seen.clock += moved[clock] * moved[clock]
+		lag := turn[yaw] * (speedAt(r.take, l.frame) - speedAt(r.take, there))
+		along, lagged = along+lag*turn.dot(moved), lagged+lag*lag
 	}
-	return size{max(leastSize.turn, math.Sqrt(seen.turn/expected.turn)), max(leastSize.shift, math.Sqrt(seen.shift/expected.shift))}
+	seen.turn = max(0, seen.turn-along*along/lagged)
+	turn, shift := math.Sqrt(seen.turn/expected.turn), math.Sqrt(seen.shift/expected.shift)
+	return size{
+		turn:  max(leastSize.turn, withShift(turn, shift)),
+		shift: max(leastSize.shift, shift),
+		clock: max(leastSize.clock, math.Sqrt(seen.clock/expected.shift)),
+	}
+}
+
+// withShift raises a turn that is small for its shift. Two passes hold only a few swings, which by chance may be
+// alike in both, and a head that shifts on its neck turns too. It may also shift without, hence the bound.
+func withShift(turn, shift float64) float64 {
+	const perDegree, mostRaised = 2, 1.6 // mm, for a pivot 11 cm below the ears
+	return max(turn, min(mostRaised*turn, math.Hypot(turn, shift/perDegree)/math.Sqrt2))
 }
 
 // meanShare of the sway, as an RMS, is left in the mean of two passes. They are not independent near the turning point.
@@ -79,7 +110,7 @@ var halves = [2]struct {
 // spareTheHead scales down the turns that the passes have in common, where they are more than the sway can account for.
 // The rest is then the head's own, however unlike other heads that makes it.
 func (r *registration) spareTheHead() {
-	first, last := r.routeOf(r.take.Usable), 0
+	first, last := r.routeOf(r.take.Usable, nil), 0
 	common := course{r.frames, make([]pose, len(r.frames))}
 	for ; last < len(r.frames) && r.inFirst(r.frames[last]); last++ {
 		for axis, other := range r.at(r.partners[last]) {

@@ -14,6 +14,8 @@ const (
 	closestKnots = 0.6
 	// mostKnots bound the equations, whatever the length of the take.
 	mostKnots = 90
+	// inset, in seconds from the ends of a pass, gives it knots of its own where a table turns round at once.
+	inset = 0.06
 )
 
 // course is the head's pose through the passes: straight from knot to knot, and still beyond the ends.
@@ -25,11 +27,11 @@ type course struct {
 func newCourse(passes []identify.Span, rate float64) course {
 	var c course
 	for _, pass := range passes {
-		length := float64(pass.End - pass.First)
+		first, length := float64(pass.First)+inset*rate, float64(pass.End-pass.First)-2*inset*rate
 		steps := max(1, min(mostKnots/len(passes), int(length/rate/closestKnots)))
 		for i := range steps + 1 {
-			frame := float64(pass.First) + length*float64(i)/float64(steps)
-			if n := len(c.frames); n == 0 || frame > c.frames[n-1]+closestKnots*rate/2 {
+			frame := first + length*float64(i)/float64(steps)
+			if n := len(c.frames); n == 0 || frame > c.frames[n-1]+inset*rate {
 				c.frames = append(c.frames, frame)
 			}
 		}
@@ -60,12 +62,25 @@ func likeness(seconds float64) float64 {
 	return (1-breathShare)*matern(seconds/drift) + breathShare*matern(seconds/breath)
 }
 
-// precision is the inverse of the knots' correlation.
-func (c course) precision(rate float64) (*mat.SymDense, bool) {
-	m := mat.NewSymDense(len(c.frames), nil)
+// lagSize, in seconds, is how far an angle log may be out of step with the sound. That turns the passes against each
+// other by an angle that goes with the speed, much as a gear's backlash does. It is corrected, but it is not sway.
+const lagSize = 0.05
+
+// speedAt is the azimuth's, in degrees a second.
+func speedAt(take identify.Take, frame float64) float64 {
+	const reach = 0.05 // s
+	return (take.Azimuth(frame+reach*take.SampleRate) - take.Azimuth(frame-reach*take.SampleRate)) / (2 * reach)
+}
+
+// precision is the inverse of the knots' covariance on an axis, for a sway of a size.
+func (c course) precision(take identify.Take, axis int, size float64) (*mat.SymDense, bool) {
+	m, lagged := mat.NewSymDense(len(c.frames), nil), make([]float64, len(c.frames))
 	for i, a := range c.frames {
+		if axis == yaw {
+			lagged[i] = lagSize * speedAt(take, a)
+		}
 		for j, b := range c.frames[:i+1] {
-			m.SetSym(j, i, likeness((a-b)/rate))
+			m.SetSym(j, i, size*size*likeness((a-b)/take.SampleRate)+lagged[i]*lagged[j])
 		}
 	}
 	var factor mat.Cholesky

@@ -13,6 +13,8 @@ const (
 	front        // mm
 	left         // mm
 	up           // mm
+	// clock is the µs by which every sound is late, as when two clocks drift apart or the air cools.
+	clock
 	axes
 )
 
@@ -59,5 +61,5 @@ func leverage(source r3.Vec, ear int) pose {
 	shade := min(facing(source, ear), 0)
 	turn := -headRadius * (1 + 3*detour*shade*shade) * side(ear) * math.Pi / 180
 	shift := r3.Scale(-microsecondsPerMillimetre, source)
-	return pose{yaw: -turn * source.X, roll: turn * source.Z, front: shift.X, left: shift.Y, up: shift.Z}
+	return pose{yaw: -turn * source.X, roll: turn * source.Z, front: shift.X, left: shift.Y, up: shift.Z, clock: 1}
 }

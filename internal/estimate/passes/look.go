@@ -46,16 +46,16 @@ const (
 // lookAt goes through one pass.
 func (e *excitation) lookAt(ctx context.Context, pass int, span identify.Span) ([]look, error) {
 	span = stretch.Overlap(span, identify.Span{First: max(0, e.take.Latency+int64(e.take.Taps)), End: e.take.Recording.Frames()})
-	sound, sweep := stretch.Without(span, e.take.Masked), snapshot.SweepOf(e.take.Excitation)
+	sound := stretch.Without(span, e.take.Masked)
 	length := int64(e.length)
 	periods := int(stretch.Length(span)/length) + 2
 	stride := 1 + periods*len(e.take.Loudspeakers)/enoughLooks
 	found := make([][]look, (periods+stride-1)/stride*views)
 	err := parallel.Do(ctx, len(found), func() func(int) error {
-		p, l := e.newPeriod(), newListener(e.take, sweep)
+		p, l := e.newPeriod(), newListener(e.take, e.sweep)
 		return func(job int) error {
 			view := int64(job % views)
-			if sweep == nil && view > 0 {
+			if e.sweep == nil && view > 0 {
 				return nil
 			}
 			if err := p.read(span.First + int64(job/views*stride-1)*length + view*length/views); err != nil {
@@ -64,7 +64,7 @@ func (e *excitation) lookAt(ctx context.Context, pass int, span identify.Span) (
 			for m := range e.take.Loudspeakers {
 				// Any other sequence than a sweep plays the band throughout the period.
 				at, reach := length/2, length/2
-				if sweep != nil {
+				if e.sweep != nil {
 					at, reach = int64(p.place(e.origin(m)+int64(l.centre))), length/4
 				}
 				frame := p.first + at
@@ -137,17 +137,21 @@ func (l *listener) hear(seen *look, slot []float64) bool {
 	}
 	// The table turns on while a sweep crosses the band, the other way on the way back. Unless each bin
 	// loses the delay of its own azimuth, that would pass for a turn of the head.
-	seen.source = sourceAt(l.take, seen.loudspeaker, seen.frame)
 	step := float64(len(l.take.Excitation)) / 16
-	delay := sphereDelay(seen.source, seen.ear)
+	delay := sphereDelay(sourceAt(l.take, seen.loudspeaker, seen.frame), seen.ear)
 	slope := (sphereDelay(sourceAt(l.take, seen.loudspeaker, seen.frame+step), seen.ear) - delay) / step
 	for k, gain := range l.gains {
 		l.bins[k] *= cmplx.Rect(gain, 2*math.Pi*l.hertz(k)*1e-6*(delay+slope*l.later[k]))
 	}
 	clear(l.bins[len(l.gains):])
 	onset, heard := halfPeak(l.fft.Inverse(l.taps, l.bins))
-	seen.onset = 1e6 * onset / l.take.SampleRate
-	return heard && !math.IsNaN(seen.onset)
+	if !heard || math.IsNaN(onset) {
+		return false
+	}
+	// It turned on, too, until the sound arrived.
+	seen.frame, seen.onset = seen.frame+onset, 1e6*onset/l.take.SampleRate-slope*onset
+	seen.source = sourceAt(l.take, seen.loudspeaker, seen.frame)
+	return true
 }
 
 // halfPeak is the tap at which a smooth response first reaches half its peak. Unlike dsp.HalfPeakOnset it has no steps.

@@ -23,13 +23,20 @@ type Joined struct {
 	Untouched bool
 }
 
+// Alone is the first pass by itself. What follows it is masked, so that it gives the same before the rest is recorded and after.
+func Alone(take identify.Take) *Joined {
+	const never = 1 << 50
+	take.Masked = stretch.Merged(append(slices.Clone(take.Masked), identify.Span{First: take.Usable.End, End: never}), 0)
+	return &Joined{Take: take, Passes: []identify.Span{take.Usable}, Untouched: true}
+}
+
 // mostPasses bound the work on a log that turns round again and again.
 const mostPasses = 6
 
 // Join takes the later passes in the order of time. The first is take.Usable.
 func Join(ctx context.Context, take identify.Take, later []identify.Span) (*Joined, error) {
 	all := append([]identify.Span{take.Usable}, later[:min(len(later), mostPasses-1)]...)
-	j := &Joined{Take: take, Passes: all[:1], Untouched: true}
+	j := Alone(take)
 	if len(later) == 0 {
 		return j, nil
 	}
@@ -47,8 +54,11 @@ func Join(ctx context.Context, take identify.Take, later []identify.Span) (*Join
 		return j, err
 	}
 	patches := patches(take, all[1:])
-	j.Passes, j.Untouched = slices.Concat(all[:1], patches), patches == nil
-	if r != nil && patches != nil {
+	if patches == nil {
+		return j, nil
+	}
+	j.Take, j.Passes, j.Untouched = take, slices.Concat(all[:1], patches), false
+	if r != nil {
 		j.Take, err = e.steadied(ctx, r.fromFirst(), e.around(patches))
 	}
 	return j, err
@@ -83,6 +93,11 @@ const (
 	mostRoughness = 1.7
 )
 
+// WorthJoining takes the frames of the first pass, and of the later ones together.
+func WorthJoining(first, later int64) bool {
+	return float64(later) >= leastShare*float64(first) && first+later <= mostFrames
+}
+
 // What a sway of 1° RMS on each axis leaves in one pass: ILD and ERB in dB, ITD in µs. They lie between those of a
 // dummy head and of a person.
 const (
@@ -97,13 +112,12 @@ func (r *registration) report(all []identify.Span) identify.Passes {
 		later += stretch.Length(pass)
 	}
 	p := identify.Passes{Compared: true, Sway: r.sway.turn, Shift: r.sway.shift / 1000, Difference: r.difference()}
-	first := stretch.Length(all[0])
-	p.Joined = float64(later) >= leastShare*float64(first) && first+later <= mostFrames &&
-		p.Difference <= mostDifference && r.roughness() <= mostRoughness
+	p.Joined = WorthJoining(stretch.Length(all[0]), later) && p.Difference <= mostDifference && r.roughness() <= mostRoughness
 	levels, times := 1.0, 1.0
 	if p.Joined {
 		// The course corrects the yaw in full, the roll for its delays, and the pitch not at all.
-		levels, times = math.Hypot(meanShare, r.doubt)/math.Sqrt2, r.doubt
+		remains := func(share float64) float64 { return math.Sqrt(1 - r.twice*(1-share*share)) }
+		levels, times = remains(math.Hypot(meanShare, r.doubt)/math.Sqrt2), remains(r.doubt)
 	}
 	p.ILD, p.ITD, p.ERB = ildPerDegree*levels*p.Sway, itdPerDegree*times*p.Sway, erbPerDegree*levels*p.Sway
 	return p

@@ -7,6 +7,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/snapshot"
 	"hrtfrig/internal/judge/stretch"
 )
 
@@ -15,9 +16,12 @@ const weakestBin = 1e-5
 
 // excitation parts any one period of a recording into the loudspeakers' slots, and puts slots together again.
 type excitation struct {
-	take             identify.Take
+	take identify.Take
+	// length is that of a period: half the excitation if that comes with both signs.
 	length           int
 	forward, inverse []complex128
+	// sweep is nil for any other sequence.
+	sweep *snapshot.Sweep
 }
 
 // newExcitation is nil for noise, whose period is too long to show a moment of the turn.
@@ -31,7 +35,9 @@ func newExcitation(take identify.Take) *excitation {
 	// A sequence that comes with both signs shows each response twice, at half its size. Only the first is worked on.
 	copies := complex(1, 0)
 	if half := len(x) / 2; floats.Dot(x[:half], x[len(x)-half:]) < -0.45*energy {
-		copies = 2
+		copies, e.length = 2, half
+	} else {
+		e.sweep = snapshot.SweepOf(x)
 	}
 	for _, v := range e.forward {
 		e.inverse = append(e.inverse, copies*cmplx.Conj(v)/complex(max(dsp.BinPower(v), weakestBin*energy), 0))
@@ -57,10 +63,11 @@ type period struct {
 }
 
 func (e *excitation) newPeriod() *period {
-	n := e.length
+	n := len(e.take.Excitation)
 	return &period{
 		excitation: e, long: [2][]float64{make([]float64, n), make([]float64, n)},
-		heard: identify.Samples{make([]float32, n), make([]float32, n)}, fft: dsp.NewFFT(n), bins: make([]complex128, n/2+1),
+		heard: identify.Samples{make([]float32, e.length), make([]float32, e.length)},
+		fft:   dsp.NewFFT(n), bins: make([]complex128, n/2+1),
 	}
 }
 
@@ -80,6 +87,7 @@ func (p *period) read(first int64) error {
 				clear(long[s.First-first : s.End-first])
 			}
 		}
+		floats.ScaleTo(long[p.length:], -1, long[:len(long)-p.length])
 		p.filter(long, p.inverse)
 	}
 	return nil
@@ -92,9 +100,9 @@ func (p *period) filter(x []float64, response []complex128) {
 	p.fft.Inverse(x, p.bins)
 }
 
-// place is where a frame, give or take whole periods, lies in this one.
+// place is where a frame, give or take whole excitations, lies in the long response.
 func (p *period) place(frame int64) int {
-	n := int64(p.length)
+	n := int64(len(p.take.Excitation))
 	return int(((frame-p.first)%n + n) % n)
 }
 

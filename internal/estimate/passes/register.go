@@ -11,14 +11,14 @@ import (
 	"hrtfrig/internal/dsp"
 )
 
-// size is the RMS of a movement on each axis: turn in degrees, shift in mm.
-type size struct{ turn, shift float64 }
+// size is the RMS of a movement on each axis: turn in degrees, shift in mm, clock in µs.
+type size struct{ turn, shift, clock float64 }
 
 var (
 	// firstSize is more than most people sway, so that the first fit is led by the onsets alone.
-	firstSize = size{2, 4}
+	firstSize = size{2, 4, 10}
 	// leastSize is a dummy head's.
-	leastSize = size{0.005, 0.01}
+	leastSize = size{0.005, 0.01, 0.03}
 )
 
 const (
@@ -30,6 +30,8 @@ const (
 	leastScatter = 1.0
 	// outlier is the multiple of the scatter at which a look has half its weight. An onset jumps where a second peak takes over.
 	outlier = 2.5
+	// leastTwice of a turn must have been heard twice. Nearer the turning point the person has had no time to move.
+	leastTwice = 0.2
 )
 
 // registration explains all onsets by one head that keeps its shape, and a slow course of its pose. What the passes
@@ -40,6 +42,8 @@ type registration struct {
 	sway size
 	// doubt is the share of the sway's effect on the ITD, as an RMS, of which the course remains unsure.
 	doubt float64
+	// twice is the share of the first pass that the second has too.
+	twice float64
 
 	take     identify.Take
 	shape    shape
@@ -73,19 +77,21 @@ func explain(take identify.Take, passes []identify.Span, looks []look) *registra
 		course: newCourse(passes, take.SampleRate), sway: firstSize,
 		take: take, shape: newShape(len(take.Loudspeakers)), looks: centred(looks, len(take.Loudspeakers)), meetings: meet(take, looks),
 	}
-	precision, ok := r.precision(take.SampleRate)
-	if !ok || len(r.frames) < 2 || len(r.meetings) < fewestMeetings {
+	if len(r.frames) < 2 || len(r.meetings) < fewestMeetings {
 		return nil
 	}
-	r.partners = r.partnersIn(passes)
+	r.findPartners(passes)
+	if r.twice < leastTwice {
+		return nil
+	}
 	for _, l := range r.looks {
 		r.rows, r.misfits = append(r.rows, r.terms(l)), append(r.misfits, l.onset)
 	}
 	var factor mat.Cholesky
 	for range rounds {
-		normal, side := r.equations(precision)
+		normal, side := r.equations()
 		var solution mat.VecDense
-		if !factor.Factorize(normal) || factor.SolveVecTo(&solution, side) != nil {
+		if !r.addPriors(normal) || !factor.Factorize(normal) || factor.SolveVecTo(&solution, side) != nil {
 			return nil
 		}
 		r.accept(solution.RawVector().Data)
@@ -149,7 +155,7 @@ func (r *registration) scatters() (scatters [zones]float64) {
 // medianToRMS holds for the size of a Gaussian.
 const medianToRMS = 1.48
 
-func (r *registration) equations(precision *mat.SymDense) (*mat.SymDense, *mat.VecDense) {
+func (r *registration) equations() (*mat.SymDense, *mat.VecDense) {
 	n, scatters := r.unknown(len(r.frames), 0), r.scatters()
 	sums, side := make([]float64, n*n), make([]float64, n)
 	for i, row := range r.rows {
@@ -163,16 +169,24 @@ func (r *registration) equations(precision *mat.SymDense) (*mat.SymDense, *mat.V
 			}
 		}
 	}
-	for axis, size := range (pose{r.sway.turn, r.sway.turn, r.sway.shift, r.sway.shift, r.sway.shift}) {
+	return mat.NewSymDense(n, sums), mat.NewVecDense(n, side)
+}
+
+func (r *registration) addPriors(normal *mat.SymDense) bool {
+	r.shape.addPrior(normal)
+	for axis, size := range (pose{r.sway.turn, r.sway.turn, r.sway.shift, r.sway.shift, r.sway.shift, r.sway.clock}) {
+		precision, ok := r.precision(r.take, axis, size)
+		if !ok {
+			return false
+		}
 		for i := range r.frames {
 			for j := i; j < len(r.frames); j++ {
-				sums[r.unknown(i, axis)*n+r.unknown(j, axis)] += precision.At(i, j) / (size * size)
+				a, b := r.unknown(i, axis), r.unknown(j, axis)
+				normal.SetSym(a, b, normal.At(a, b)+precision.At(i, j))
 			}
 		}
 	}
-	normal := mat.NewSymDense(n, sums)
-	r.shape.addPrior(normal)
-	return normal, mat.NewVecDense(n, side)
+	return true
 }
 
 func (r *registration) accept(solution []float64) {

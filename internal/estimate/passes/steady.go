@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
@@ -18,6 +19,9 @@ const longestHop = 0.3
 // throughout. Within the spans, each loudspeaker's sound loses the delay that the other axes gave it at each ear.
 func (e *excitation) steadied(ctx context.Context, c course, spans []identify.Span) (identify.Take, error) {
 	take, recording := e.take, overlay{Recording: e.take.Recording}
+	if !slices.ContainsFunc(c.poses, delaysMatter) {
+		spans = nil
+	}
 	for _, span := range spans {
 		change, err := e.change(ctx, c, span)
 		if err != nil {
@@ -28,6 +32,13 @@ func (e *excitation) steadied(ctx context.Context, c course, spans []identify.Sp
 	take.Recording = recording
 	take.Azimuth = func(frame float64) float64 { return e.take.Azimuth(frame) - c.at(frame)[yaw] }
 	return take, nil
+}
+
+// delaysMatter is false for a pose that moves the ears by less than 0.1 mm, which is −30 dB at 16 kHz.
+func delaysMatter(p pose) bool {
+	const least, perDegree = 0.1, headRadius / microsecondsPerMillimetre * math.Pi / 180 // mm
+	turned, late := perDegree*math.Abs(p[roll]), math.Abs(p[clock])/microsecondsPerMillimetre
+	return max(turned, late, math.Abs(p[front]), math.Abs(p[left]), math.Abs(p[up])) > least
 }
 
 // change is what has to be added to a recording from a frame on.
@@ -81,7 +92,7 @@ type delayer struct {
 
 func (e *excitation) newDelayer() *delayer {
 	n := e.take.Taps
-	return &delayer{e.newPeriod(), dsp.NewFFT(n), make([]complex128, n/2+1), make([]float64, n), make([]float64, e.length)}
+	return &delayer{e.newPeriod(), dsp.NewFFT(n), make([]complex128, n/2+1), make([]float64, n), make([]float64, len(e.take.Excitation))}
 }
 
 // altered is what an ear's period changes by, once the delays of a pose are taken out. It is valid until the next call.
