@@ -28,7 +28,8 @@ type Method interface {
 	// Prepare lays out a take without touching a device, or says why there can be none. The
 	// calibration may be nil.
 	Prepare(p *rig.Profile, c *calibration.Calibration) (*Programme, error)
-	// Inspect judges a stored take from its recording.
+	// Inspect judges a stored take from its recording. An Inspection that the manifest has already is that of
+	// the take's FirstPass, and is not made again.
 	Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error)
 	// CheckOptions refuses what Identify would refuse whatever the take.
 	CheckOptions(o identify.Options) error
@@ -43,6 +44,21 @@ type Witness interface {
 	Stalled(ctx context.Context, f *sessiondir.Folder) (bool, error)
 }
 
+// Forerunner is a Method that can identify a first pass while the table comes back.
+type Forerunner interface {
+	// RunAhead takes a FirstPass with its Inspection. It gives nil if the responses will have to wait for the way back.
+	RunAhead(ctx context.Context, firstPass *sessiondir.Folder, o Options) (*Early, error)
+}
+
+// Early is what a Forerunner made of a first pass.
+type Early struct {
+	// Take is the pass as it was known then, repaired. Its recording can no longer be read.
+	Take    identify.Take
+	Options identify.Options
+	// Result is nil once it has been used.
+	Result *identify.Result
+}
+
 // Options tune an identification.
 type Options struct {
 	identify.Options
@@ -50,6 +66,8 @@ type Options struct {
 	Raw bool
 	// Output names the directions, for a method that measures no rings.
 	Output rig.Output
+	// Early, unless nil, was made for the same Output. Identify uses it up if it would come to the same.
+	Early *Early
 }
 
 // Programme is a take that is ready to be recorded.

@@ -38,9 +38,11 @@ func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o method.Opt
 	if err != nil {
 		return nil, err
 	}
-	result, err := stored.estimate(ctx, joined, o)
-	if err != nil {
-		return nil, err
+	result := useEarly(joined, o)
+	if result == nil {
+		if result, err = stored.estimate(ctx, joined, o); err != nil {
+			return nil, err
+		}
 	}
 	result.Report.Passes = &joined.Report
 	return result, nil

@@ -2,10 +2,12 @@ package sequence
 
 import (
 	"context"
+	"slices"
 
 	"hrtfrig/internal/judge/take"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/internal/sessiondir/record"
+	"hrtfrig/verdict"
 )
 
 func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Inspection, error) {
@@ -28,7 +30,7 @@ func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Insp
 			options.Loopback = loopback
 		}
 	}
-	inspection, err := take.Judge(ctx, stored.take, options)
+	inspection, err := stored.judgeFirst(ctx, options)
 	if err != nil {
 		return nil, err
 	}
@@ -37,4 +39,19 @@ func (sequence) Inspect(ctx context.Context, f *sessiondir.Folder) (*record.Insp
 	}
 	inspection.Findings = append(inspection.Findings, stored.findings...)
 	return inspection, nil
+}
+
+// judgeFirst goes on from a copy of the judgement that was made while the table turned round, if there is one.
+func (s *storedTurn) judgeFirst(ctx context.Context, o take.Options) (*record.Inspection, error) {
+	earlier := s.folder.Manifest.Inspection
+	if earlier == nil {
+		return take.Judge(ctx, s.take, o)
+	}
+	in := *earlier
+	in.Masked, in.Slips = slices.Clone(in.Masked), slices.Clone(in.Slips)
+	// The angles are fitted anew, and have their say again.
+	in.Findings = slices.DeleteFunc(slices.Clone(in.Findings), func(old verdict.Finding) bool {
+		return slices.ContainsFunc(s.findings, func(f verdict.Finding) bool { return f.Code == old.Code && f.Level == old.Level })
+	})
+	return &in, nil
 }
