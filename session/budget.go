@@ -11,6 +11,7 @@ import (
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/measure/method/sequence"
+	"hrtfrig/internal/measure/method/static"
 	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/rig"
@@ -30,6 +31,11 @@ func (r *Result) chargeCleaned(m *sessiondir.Manifest, c *finish.Cleaned, refere
 		room.Leaking = 1
 	}
 	shares, err := budget.Take{Report: r.Report, Set: c.Set, Windows: c.Windows, Crossover: c.Crossover, Room: room}.Shares()
+	for i := range shares {
+		if shares[i].Source == budget.Noise && m.Method == static.Name {
+			shares[i].Cure = static.NoiseCure
+		}
+	}
 	r.charge(shares...)
 	return err
 }

@@ -17,6 +17,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/dsp/sweep"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/finding"
@@ -202,6 +203,30 @@ func TestStaticSweepsInTheBoothAreInaudible(t *testing.T) {
 	o.Reference = l.path("reference.wav")
 	if _, result, scores := l.identified(o, false); !scores.Inaudible() || result.Verdict != verdict.Good {
 		t.Errorf("with a reference: %v, %v", scores, result.Findings)
+	}
+}
+
+// An echo that reaches the far ear unshadowed is far louder there than the direct sound, and must not pass for it.
+func TestIrregularDirectionsThatEachHaveALoudspeaker(t *testing.T) {
+	l := newLab(t, head.Analytic(48000))
+	const echoAfter = 200
+	echoed := func(direct, echo []float64) []float64 {
+		sum := dsp.Resized(delayed(direct, labFlight), 1000)
+		floats.AddScaled(sum, 0.9, dsp.Resized(delayed(echo, labFlight+echoAfter), 1000))
+		return sum
+	}
+	pulse := delayed([]float64{1}, l.head.Centre)
+	l.write("centre.wav", l.heard(echoed(pulse, pulse), labLatency))
+	for i, p := range sphere.Spiral(20) {
+		azimuth, elevation := sphere.Angles(p)
+		d, name := hrir.Direction{Azimuth: azimuth, Elevation: elevation}, fmt.Sprint(i, ".wav")
+		direct, echo := l.head.At(d), l.head.At(hrir.Direction{Azimuth: -azimuth}.Folded())
+		l.write(name, l.heard(echoed(direct[0], echo[0]), labLatency), l.heard(echoed(direct[1], echo[1]), labLatency))
+		l.list(name, d, "centre.wav")
+	}
+	set, result, scores := l.identified(l.options(), false)
+	if !scores.Inaudible() || len(set.Directions) != 20 || finding.LatencyVaries.In(result.Findings) {
+		t.Errorf("%v: %v", scores, result.Findings)
 	}
 }
 

@@ -23,6 +23,10 @@ type Cleaned struct {
 	Findings verdict.Findings
 }
 
+// InStep is an attribute by which a method says that it has timed the responses against their references already. Clean
+// could not do so from the one or two directions that a loudspeaker may have.
+const InStep = "InStep"
+
 // Clean windows, divides and extends raw responses, which it may change. references, if any, has a pair for each of
 // raw.Loudspeakers, with the time origin of the responses. slot is the taps that each loudspeaker had, which differs from
 // raw.Taps() only for a set that is marked as divided already.
@@ -30,12 +34,14 @@ func Clean(raw *hrir.Set, references []hrir.Pair, slot int, o rig.Output) (*Clea
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
+	inStep := raw.Attributes[InStep] != ""
+	delete(raw.Attributes, InStep)
 	options := DivisionOptions(o, raw.SampleRate, slot)
 	if references == nil || !o.Divide {
 		return cleanUndivided(raw, references, options, o), nil
 	}
 	ready := raw.Attributes[divide.Attribute] != ""
-	if !ready {
+	if !ready && !inStep {
 		options.Late = lateness(raw, references)
 	}
 	division, err := divide.New(references, options)

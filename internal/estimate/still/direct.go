@@ -58,6 +58,19 @@ func FindDirect(r Response, rate float64) Direct {
 	return d
 }
 
+// Nearer is the ear that has the direct sound: the louder, unless that hears only an echo of what the other heard before.
+func Nearer(ears [2]Direct, rate float64) int {
+	near := 0
+	if ears[1].Heard() && (ears[1].Peak > ears[0].Peak || !ears[0].Heard()) {
+		near = 1
+	}
+	other := ears[1-near]
+	if lead := ears[near].At - other.At; other.Heard() && other.Peak > ears[near].Peak/4 && lead > 0 && float64(lead) < longestLead*rate {
+		return 1 - near
+	}
+	return near
+}
+
 func rms(x []float64) float64 { return math.Sqrt(dsp.Energy(x) / float64(max(1, len(x)))) }
 
 // Sounds reports whether more treble comes within a head's ITD of a time than the noise before it explains.

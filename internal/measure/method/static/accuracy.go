@@ -2,6 +2,7 @@ package static
 
 import (
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -14,6 +15,9 @@ import (
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/verdict"
 )
+
+// NoiseCure is for an error that comes from noise, or from repeats that differ.
+const NoiseCure = "Use longer or louder sweeps, quieten the room, or add repeats during which the person keeps still."
 
 // scored adds each joint's error to it once more, and sees what that does.
 func scored(joints []still.Joint, rate float64) (budget.Scores, error) {
@@ -55,8 +59,7 @@ func assess(set *hrir.Set, joints []still.Joint, centres budget.Scores) (identif
 		NMSE: noise.NMSE, Noise: noise.NMSE, Aliasing: dsp.FloorDB, Floor: dsp.FloorDB, ILD: noise.ILD, ITD: noise.ITD, ERB: noise.ERB,
 		Sources: []identify.ErrorSource{noise}, Sectors: []identify.Sector{}, Loudspeakers: []identify.LoudspeakerAccuracy{},
 	}
-	expected := grade.Expected{NMSE: noise.NMSE, ILD: noise.ILD, ITD: noise.ITD, ERB: noise.ERB,
-		Cure: "use longer or louder sweeps, or more repeats, in a quieter room"}
+	expected := grade.Expected{NMSE: noise.NMSE, ILD: noise.ILD, ITD: noise.ITD, ERB: noise.ERB, Cure: strings.ToLower(NoiseCure)}
 	report.Findings = append(report.Findings, expected.Findings()...)
 	return report, nil
 }

@@ -155,10 +155,7 @@ func (l *listener) listen(r *recording, y layout) {
 
 // keep cuts the response out, or says why there is none.
 func (l *listener) keep(r *recording, ears [2]*channel) bool {
-	near := 0
-	if ears[1].direct.Peak > ears[0].direct.Peak && ears[1].direct.Heard() || !ears[0].direct.Heard() {
-		near = 1
-	}
+	near := still.Nearer([2]still.Direct{ears[0].direct, ears[1].direct}, l.rate)
 	own, far := ears[near], ears[1-near]
 	at := own.direct.At
 	// farthest is in seconds. In a room the far ear's loudest sound may be a late echo, but not one of another latency.

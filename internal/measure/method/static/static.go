@@ -14,6 +14,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp/parallel"
+	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/still"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/measure/method"
@@ -179,6 +180,8 @@ func (s static) Identify(ctx context.Context, f *sessiondir.Folder, o method.Opt
 	}
 	if o.Raw {
 		d.CentreNoise = budget.Scores{}
+	} else {
+		set.Attributes[finish.InStep] = "yes"
 	}
 	report, err := assess(set, joints, d.CentreNoise)
 	return &identify.Result{Set: set, Report: report}, err
