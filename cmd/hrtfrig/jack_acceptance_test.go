@@ -42,6 +42,7 @@ type lab struct {
 // newLab has 39 loudspeakers, the default limits and a calibration.
 func newLab(t *testing.T, table string, changes rigtest.Keys) *lab {
 	l := &lab{jack: rigtest.StartJACK(t, 39, 2), table: faketable.Start(t, "grbl")}
+	l.table.Type("$110=1200\n$120=10\n") // as the manual sets it up
 	keys := rigtest.Keys{
 		"audio": jackClient, "table": rigtest.Table(t, l.table.Settings+", "+table),
 		"loudspeakers": "[{output: 1, count: 39, elevation: -64, elevation_step: 4, distance: 1.5m}]",
