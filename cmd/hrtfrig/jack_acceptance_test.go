@@ -28,7 +28,10 @@ import (
 	"hrtfrig/verdict"
 )
 
-var busyCores = flag.Int("busy", runtime.NumCPU(), "cores that TestAcceptanceOfABusyComputer keeps busy")
+var (
+	busyCores  = flag.Int("busy", runtime.NumCPU(), "cores that TestAcceptanceOfABusyComputer keeps busy")
+	jackBuffer = flag.Int("buffer", 1024, "frames in a callback of the acceptance tests' JACK server")
+)
 
 // lab is a rig that hrtfrig knows only as a JACK device and a Grbl on a serial port. Behind both is the simulator.
 type lab struct {
@@ -41,7 +44,7 @@ type lab struct {
 
 // newLab has 39 loudspeakers, the default limits and a calibration.
 func newLab(t *testing.T, table string, changes rigtest.Keys) *lab {
-	l := &lab{jack: rigtest.StartJACK(t, 39, 2), table: faketable.Start(t, "grbl")}
+	l := &lab{jack: rigtest.StartJACKWithBuffer(t, 39, 2, *jackBuffer), table: faketable.Start(t, "grbl")}
 	l.table.Type("$110=1200\n$120=10\n") // as the manual sets it up
 	keys := rigtest.Keys{
 		"audio": jackClient, "table": rigtest.Table(t, l.table.Settings+", "+table),
@@ -125,8 +128,11 @@ func (l *lab) measure(t *testing.T) (m take) {
 		seconds := float64(stall.Lost) / f.Manifest.SampleRate
 		m.lost, m.longest = m.lost+seconds, max(m.longest, seconds)
 	}
-	t.Logf("%s after %v: %v; %d stalls lost %.2f s, the longest %.2f s\n%v",
-		m.Verdict, m.took.Round(time.Second), m.scores, len(f.Manifest.Stalls), m.lost, m.longest, m.Findings)
+	t.Logf("%s after %v: %v; %d stalls lost %.2f s, the longest %.2f s",
+		m.Verdict, m.took.Round(time.Second), m.scores, len(f.Manifest.Stalls), m.lost, m.longest)
+	for _, found := range m.Findings {
+		t.Logf("  %s, %s: %s", found.Level, found.Code, found.Message)
+	}
 	if good := m.Verdict == verdict.Good; good && m.worst > 1.25 || !good && m.worst <= 0.6 {
 		t.Errorf("the verdict is not true: the worst score is %.2f times its limit", m.worst)
 	}
@@ -151,7 +157,7 @@ func TestAcceptanceOfABusyComputer(t *testing.T) {
 				go l.stallAt(t, angle, stall)
 			}
 			// The server has a buffer or two in hand.
-			if m := l.measure(t); planted && m.longest < stall.Seconds()-0.05 {
+			if m := l.measure(t); planted && m.longest < stall.Seconds()-2.5*float64(*jackBuffer)/m.SampleRate {
 				t.Error("the stall is not in the manifest")
 			}
 		})

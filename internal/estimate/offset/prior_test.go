@@ -26,7 +26,8 @@ func TestAPriorsDoubtsCoverItsErrorsAndSpareNoUnseenAxis(t *testing.T) {
 		if math.Abs(doubt.Y-1) > 1e-9 || doubt.X > 0.05 || doubt.Z > 0.02 {
 			t.Fatalf("an arc ahead leaves the doubts %v", doubt)
 		}
-		squares += math.Pow((position.X-truth.X)/doubt.X, 2) + math.Pow((position.Z-truth.Z)/doubt.Z, 2)
+		x, z := (position.X-truth.X)/doubt.X, (position.Z-truth.Z)/doubt.Z
+		squares += x*x + z*z
 	}
 	if ratio := math.Sqrt(squares / (2 * trials)); ratio < 0.7 || ratio > 1.3 {
 		t.Errorf("the errors are %.2f times the doubts", ratio)

@@ -93,7 +93,7 @@ func TestEachWayOfSittingWronglyGetsItsOwnCure(t *testing.T) {
 		if len(got.Advice) != 1 || !strings.HasSuffix(got.Advice[0], c.cure) || precheck.Advice(got).Worst() != verdict.Good {
 			t.Errorf("%+v: %q, far: %v", c.posture, got.Advice, got.Far)
 		}
-		// The built-in head's own ears are a little askew, and its ITD grows a third faster than a sphere's.
+		// The built-in head's ITD grows a third faster than a sphere's.
 		if share := (*c.axis(got) - *c.axis(well)) / c.change; share < 0.9 || share > 1.45 {
 			t.Errorf("%+v is heard %.2f times as large", c.posture, share)
 		}

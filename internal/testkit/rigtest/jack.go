@@ -14,6 +14,7 @@ import (
 type JACK struct {
 	t               testing.TB
 	inputs, outputs int
+	buffer          int
 	server          *exec.Cmd
 }
 
@@ -22,6 +23,12 @@ const jackName = "hrtfrigtest"
 // StartJACK runs a server until the test ends, and points this process and its children at it.
 // Servers take turns, since their clients' names collide.
 func StartJACK(t testing.TB, inputs, outputs int) *JACK {
+	t.Helper()
+	return StartJACKWithBuffer(t, inputs, outputs, 1024)
+}
+
+// StartJACKWithBuffer is StartJACK with so many frames in a callback.
+func StartJACKWithBuffer(t testing.TB, inputs, outputs, buffer int) *JACK {
 	t.Helper()
 	if _, err := exec.LookPath("jackd"); err != nil {
 		t.Skip("jackd is not installed")
@@ -33,7 +40,7 @@ func StartJACK(t testing.TB, inputs, outputs int) *JACK {
 	t.Setenv("JACK_DEFAULT_SERVER", jackName)
 	t.Setenv("JACK_NO_AUDIO_RESERVATION", "1")
 	t.Setenv("JACK_NO_START_SERVER", "1")
-	j := &JACK{t: t, inputs: inputs, outputs: outputs}
+	j := &JACK{t: t, inputs: inputs, outputs: outputs, buffer: buffer}
 	t.Cleanup(func() {
 		j.Kill()
 		_ = turn.Unlock()
@@ -46,7 +53,7 @@ func StartJACK(t testing.TB, inputs, outputs int) *JACK {
 func (j *JACK) Start() {
 	j.t.Helper()
 	j.server = exec.Command("jackd", "-n", jackName, "--no-realtime", "--sync", "--timeout", "2000",
-		"-d", "dummy", "-r", "48000", "-C", fmt.Sprint(j.inputs), "-P", fmt.Sprint(j.outputs), "-p", "1024")
+		"-d", "dummy", "-r", "48000", "-C", fmt.Sprint(j.inputs), "-P", fmt.Sprint(j.outputs), "-p", fmt.Sprint(j.buffer))
 	if err := j.server.Start(); err != nil {
 		j.t.Fatal(err)
 	}
