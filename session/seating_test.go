@@ -19,7 +19,8 @@ import (
 func TestAPersonWhoFollowsTheAdviceIsMeasuredAsSeatedThen(t *testing.T) {
 	skipIfShort(t)
 	p := rigtest.Profile(t, rigtest.Keys{
-		"microphones": knownLevel, "tracker": "{driver: simulated, simulated: {sway: 0, nod: 0}}", "simulation": "{person: {yaw: 25, up: -12cm}}",
+		"microphones": knownLevel, "tracker": "{driver: simulated, frame: table, simulated: {sway: 0, nod: 0}}",
+		"simulation": "{person: {yaw: 25, up: -12cm}}",
 	})
 	s := newSession(t, p)
 	var bench *device.Bench
@@ -49,8 +50,9 @@ func TestAPersonWhoFollowsTheAdviceIsMeasuredAsSeatedThen(t *testing.T) {
 	if finding.Seating.In(result.Findings) || finding.Dropout.In(result.Findings) || math.Abs(*result.Seating.Yaw) > 3 {
 		t.Errorf("%+v: %v", result.Seating, result.Findings)
 	}
-	if result.Verdict != verdict.Good || scored(t, p, result).ITD.P95 > 30 {
-		t.Errorf("%v: %v", scored(t, p, result), result.Findings)
+	// A tracker that kept its first zero would turn the take by 25°.
+	if scores := scored(t, p, result); result.Verdict != verdict.Good || !scores.Inaudible() || math.Abs(result.Pose.Heard.Yaw) > 2 {
+		t.Errorf("%v, %+v: %v", scores, result.Pose, result.Findings)
 	}
 	_, err = s.ListenAgain(t.Context())
 	expectError(t, err, "only while")

@@ -58,7 +58,7 @@ func newLab(t *testing.T, table string, changes rigtest.Keys) *lab {
 		t.Fatal(err)
 	}
 	l.occupy(t, sim.CentreMicrophones)
-	client, err := openJACKClient(39, 2, func(outputs, ears [][]float32, _ bool) { l.world.Load().Exchange(ears, outputs) })
+	client, err := openJACKClient(39, 2, *jackBuffer, func(outputs, ears [][]float32, _ bool) { l.world.Load().Exchange(ears, outputs) })
 	if err != nil {
 		t.Fatal(err)
 	}

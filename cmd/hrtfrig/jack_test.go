@@ -26,9 +26,10 @@ import (
 const jackClient = "{host_api: JACK, device: PortAudio}"
 
 // openJACKClient puts a callback behind the ports of a client, which other processes see as a device.
-func openJACKClient(inputs, outputs int, callback capture.Callback) (io.Closer, error) {
+// PortAudio would chop buffers of more than 1024 frames up, unless it is told their size.
+func openJACKClient(inputs, outputs, buffer int, callback capture.Callback) (io.Closer, error) {
 	client := audio.NewDevice(rig.Audio{HostAPI: "JACK", Device: "system"})
-	return client, client.Start(capture.Format{SampleRate: 48000, Inputs: inputs, Outputs: outputs}, callback)
+	return client, client.Start(capture.Format{SampleRate: 48000, Inputs: inputs, Outputs: outputs, BufferFrames: buffer}, callback)
 }
 
 const beCable = "cable"
@@ -37,7 +38,7 @@ func init() { roles[beCable] = runCable }
 
 // runCable has a process of its own, since PortAudio never gets over the death of a server.
 func runCable() {
-	_, err := openJACKClient(1, 2, func(in, out [][]float32, _ bool) {
+	_, err := openJACKClient(1, 2, 0, func(in, out [][]float32, _ bool) {
 		copy(out[0], in[0])
 		copy(out[1], in[0])
 	})
