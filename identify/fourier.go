@@ -7,8 +7,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/finding"
-	"hrtfrig/verdict"
+	"hrtfrig/internal/finding/grade"
 )
 
 // periodicTurn is a take with a periodic excitation, laid out for spatial Fourier least squares.
@@ -72,8 +71,7 @@ func (t *periodicTurn) result(g *grid, report Report) (*Result, error) {
 		if len(set.Directions) == 0 {
 			return nil, fmt.Errorf("the take covers only azimuth %s, which holds no azimuth of the result: give a finer step", report.Covered)
 		}
-		report.Findings = append(report.Findings, finding.Partial.At(verdict.Doubtful,
-			"the result holds only azimuth %s: record a whole turn for the rest", report.Covered))
+		report.Findings = append(report.Findings, grade.Partial(report.Covered))
 	}
 	return &Result{set, report}, nil
 }

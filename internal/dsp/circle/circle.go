@@ -13,6 +13,9 @@ const WidestHole = 25
 // Arc rises from From by Width.
 type Arc struct{ From, Width float64 }
 
+// Holds reports whether an angle lies on the arc.
+func (a Arc) Holds(angle float64) bool { return Wrap(angle-a.From) <= a.Width }
+
 // Wrap brings an angle to between 0 and 360.
 func Wrap(angle float64) float64 { return math.Mod(math.Mod(angle, 360)+360, 360) }
 

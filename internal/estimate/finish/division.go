@@ -9,11 +9,24 @@ import (
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/estimate/divide"
 	"hrtfrig/rig"
+	"hrtfrig/verdict"
 )
 
 // DivisionOptions are those that o asks for, with slots of the given length.
 func DivisionOptions(o rig.Output, rate float64, taps int) divide.Options {
 	return divide.Options{SampleRate: rate, Taps: taps, Longest: o.Window.Seconds(), Delay: o.Delay.Seconds(), MaxBoost: float64(o.MaxBoost)}
+}
+
+// Division is for an estimate that divides before it estimates. raw need only be a sample of what the ears heard. The findings
+// are those that Clean cannot give of a set that is divided already.
+func Division(raw *hrir.Set, references []hrir.Pair, o rig.Output) (*divide.Division, verdict.Findings, error) {
+	options := DivisionOptions(o, raw.SampleRate, raw.Taps())
+	options.Late = lateness(raw, references)
+	division, err := divide.New(references, options)
+	if err != nil || o.Window == 0 {
+		return division, nil, err
+	}
+	return division, cutFindings(raw, division.Windows, o), nil
 }
 
 // divided windows and divides every response.

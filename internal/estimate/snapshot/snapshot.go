@@ -4,11 +4,11 @@ package snapshot
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
 
+	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/parallel"
@@ -19,8 +19,8 @@ import (
 type Snapshot struct {
 	// Start is the frame of the recording at which the sweep starts.
 	Start int64
-	// Pass is 0 on the way there, and 1 on the way back.
-	Pass int
+	// azimuth, in degrees, is that of a snapshot that was not cut from a sweep.
+	azimuth float64
 	// Bins are windowed and divided.
 	Bins [2][]complex64
 	// Disturbance is the power that a passing sound added to each bin, as a mean of the ears.
@@ -30,7 +30,8 @@ type Snapshot struct {
 // Turn holds the snapshots of a take.
 type Turn struct {
 	// Take is the one that they came from. Its recording is no longer read.
-	Take     identify.Take
+	Take identify.Take
+	// Sweep is nil if the snapshots are responses that were estimated ring by ring.
 	Sweep    *Sweep
 	Division *divide.Division
 	// Rings holds each loudspeaker's snapshots in the order of time.
@@ -46,8 +47,8 @@ func Take(ctx context.Context, take identify.Take, passes []identify.Span, sweep
 	t := &Turn{Take: take, Sweep: sweep, Division: division, Rings: make([][]Snapshot, len(take.Loudspeakers))}
 	t.Sound = Sound(take, passes)
 	var starts []int64
-	for pass, span := range passes {
-		starts = append(starts, t.lay(steady(take, span), pass)...)
+	for _, span := range passes {
+		starts = append(starts, t.lay(steady(take, span))...)
 	}
 	if len(starts) > 0 {
 		if err := t.fill(ctx, slices.Min(starts), slices.Max(starts)); err != nil {
@@ -58,8 +59,27 @@ func Take(ctx context.Context, take identify.Take, passes []identify.Span, sweep
 	return t, nil
 }
 
+// OfResponses takes a set's raw responses for the snapshots of a take's rings.
+func OfResponses(take identify.Take, raw *hrir.Set, division *divide.Division) *Turn {
+	t := &Turn{Take: take, Division: division, Rings: make([][]Snapshot, len(take.Loudspeakers))}
+	parallel.Each(len(t.Rings), func() func(int) {
+		c := t.newCutter()
+		return func(m int) {
+			for i, pair := range raw.Responses {
+				if raw.Loudspeakers[i] == m {
+					s := Snapshot{azimuth: raw.Directions[i].Azimuth}
+					c.cut(&s, m, pair[hrir.Left], pair[hrir.Right])
+					t.Rings[m] = append(t.Rings[m], s)
+				}
+			}
+		}
+	})
+	t.screen()
+	return t
+}
+
 // lay adds an empty snapshot for each sweep that plays some frequency within a span, and returns their starts.
-func (t *Turn) lay(span identify.Span, pass int) (starts []int64) {
+func (t *Turn) lay(span identify.Span) (starts []int64) {
 	period := int64(t.Sweep.period)
 	earliest, latest := int64(slices.Min(t.Sweep.delays)), int64(slices.Max(t.Sweep.delays))
 	for m, l := range t.Take.Loudspeakers {
@@ -68,7 +88,7 @@ func (t *Turn) lay(span identify.Span, pass int) (starts []int64) {
 			first = max(first, ring[len(ring)-1].Start+1)
 		}
 		for start := first + ((origin-first)%period+period)%period; start+earliest < span.End; start += period {
-			t.Rings[m], starts = append(t.Rings[m], Snapshot{Start: start, Pass: pass}), append(starts, start)
+			t.Rings[m], starts = append(t.Rings[m], Snapshot{Start: start}), append(starts, start)
 		}
 	}
 	return starts
@@ -85,7 +105,7 @@ func (t *Turn) fill(ctx context.Context, first, last int64) error {
 		heard, responses := identify.Samples{make([]float32, n), make([]float32, n)}, [2][]float64{make([]float64, n), make([]float64, n)}
 		return func(block int) error {
 			from := first + int64(block)*hop
-			if err := t.read(heard, from+int64(lead)); err != nil {
+			if err := read(heard, t.Take, from+int64(lead)); err != nil {
 				return err
 			}
 			for ear, response := range responses {
@@ -97,9 +117,6 @@ func (t *Turn) fill(ctx context.Context, first, last int64) error {
 				}
 				fft.Inverse(response, bins)
 			}
-			if math.IsNaN(responses[0][0] + responses[1][0]) {
-				return fmt.Errorf("the recording holds values that are not numbers after frame %d: the file is damaged", max(0, from+int64(lead)))
-			}
 			for m, ring := range t.Rings {
 				for i := range ring {
 					if at := ring[i].Start - from; at >= 0 && at < hop {
@@ -110,19 +127,6 @@ func (t *Turn) fill(ctx context.Context, first, last int64) error {
 			return nil
 		}
 	})
-}
-
-// read gives silence for frames that are masked or were not recorded.
-func (t *Turn) read(dst identify.Samples, first int64) error {
-	clear(dst[0])
-	clear(dst[1])
-	wanted := identify.Span{First: max(0, first), End: min(t.Take.Recording.Frames(), first+dst.Frames())}
-	for _, s := range unmasked(wanted, t.Take.Masked) {
-		if err := t.Take.Recording.ReadAt(dst[0][s.First-first:s.End-first], dst[1][s.First-first:s.End-first], s.First); err != nil {
-			return fmt.Errorf("reading the recording at frame %d: %w", s.First, err)
-		}
-	}
-	return nil
 }
 
 // Bins is the number of each snapshot's bins, from 0 Hz to half the sample rate.
@@ -138,11 +142,17 @@ func (t *Turn) Frame(s *Snapshot, bin float64) float64 {
 
 // Azimuth is that of loudspeaker m, in radians, when the ears heard a bin of its snapshot.
 func (t *Turn) Azimuth(m int, s *Snapshot, bin float64) float64 {
+	if t.Sweep == nil {
+		return s.azimuth * math.Pi / 180
+	}
 	return (t.Take.Azimuth(t.Frame(s, bin)) + t.Take.Loudspeakers[m].AzimuthOffset) * math.Pi / 180
 }
 
 // Heard reports whether a snapshot's bins from first to last lie within sound frames.
 func (t *Turn) Heard(s *Snapshot, first, last int) bool {
+	if t.Sweep == nil {
+		return true
+	}
 	// A window's main lobe and first side lobe reach this many bins, and a sweep dwells on a frequency for about √period samples.
 	const reach = 3
 	from, to := t.Frame(s, float64(first-reach)), t.Frame(s, float64(last+reach))

@@ -55,17 +55,20 @@ func (s *Sweep) Delay(frequency float64) float64 {
 	return s.delays[max(0, min(len(s.delays)-1, int(frequency*float64(s.period))))]
 }
 
+func (s *Sweep) conjugateInverse(k int) complex128 {
+	return s.bins[k] / complex(max(dsp.BinPower(s.bins[k]), s.floor), 0)
+}
+
 // inverse is a filter of two periods that turns one sweep into a pulse, and takes each frequency from that sweep alone.
 // Tap i weighs the recording first+i samples after the sweep's start. At the period's own frequencies it is the exact
 // inverse, so it parts the loudspeakers as perfectly as a circular deconvolution does. Halfway between them it keeps the delay.
 func (s *Sweep) inverse() (taps []float64, first int) {
 	first = int(s.Delay(0.25)) - s.period
 	bins := make([]complex128, s.period+1)
-	invert := func(k int) complex128 { return s.bins[k] / complex(max(dsp.BinPower(s.bins[k]), s.floor), 0) }
 	for k := range s.bins {
-		bins[2*k] = invert(k)
+		bins[2*k] = s.conjugateInverse(k)
 		if k < len(s.delays) {
-			size := math.Sqrt(cmplx.Abs(invert(k)) * cmplx.Abs(invert(k+1)))
+			size := math.Sqrt(cmplx.Abs(s.conjugateInverse(k)) * cmplx.Abs(s.conjugateInverse(k+1)))
 			bins[2*k+1] = cmplx.Rect(size, cmplx.Phase(s.bins[k])-math.Pi*s.delays[k]/float64(s.period))
 		}
 	}

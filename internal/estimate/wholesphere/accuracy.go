@@ -10,13 +10,9 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/circle"
-	"hrtfrig/internal/estimate/snapshot"
 	"hrtfrig/internal/finding/grade"
 	"hrtfrig/verdict"
 )
-
-// Method names this estimate in a report.
-const Method = "whole-sphere"
 
 // The sources of error.
 const (
@@ -39,35 +35,6 @@ const (
 	// scoredDirections leave 25 beyond a 95th percentile.
 	scoredDirections = 500
 )
-
-// Result gives the divided responses of each loudspeaker at the azimuths 0, step, 2·step, … in degrees, and their error.
-func (e *Estimate) Result(ctx context.Context, step float64) (*identify.Result, error) {
-	t, set := e.turn, e.set(step)
-	probes := e.probe()
-	accuracy := probes.accuracy()
-	if err := e.score(ctx, accuracy); err != nil {
-		return nil, err
-	}
-	for i, d := range set.Directions {
-		set.Errors = append(set.Errors, probes[set.Loudspeakers[i]][nearestProbe(d.Azimuth)].nmse())
-	}
-	report := identify.Report{
-		Method: Method, Order: highestDegree, PeriodsPerTurn: snapshot.PeriodsPerTurn(t.Take, t.Take.Usable), Accuracy: accuracy,
-		Disturbances: t.Disturbances(grade.Notable), Findings: append(verdict.Findings{}, findings(accuracy)...),
-	}
-	for _, hole := range snapshot.Holes(t.Take, t.Sound) {
-		if hole.Width >= grade.NamedHole {
-			sector := identify.Sector{From: hole.From, To: circle.Wrap(hole.From + hole.Width)}
-			report.Findings = append(report.Findings, grade.Hole(hole.Width, sector, probes.within(hole, t.Take.Loudspeakers).nmse()))
-		}
-	}
-	var disturbances []grade.Disturbance
-	for _, d := range report.Disturbances {
-		disturbances = append(disturbances, grade.Disturbance(d))
-	}
-	report.Findings = append(report.Findings, grade.Disturbances(disturbances)...)
-	return &identify.Result{Set: set, Report: report}, nil
-}
 
 func findings(a *identify.Accuracy) verdict.Findings {
 	largest := slices.MaxFunc(a.Sources, func(a, b identify.ErrorSource) int { return cmp.Compare(a.ERB, b.ERB) })
@@ -97,15 +64,15 @@ func nearestProbe(azimuth float64) int {
 	return int(circle.Wrap(azimuth)*probeCount/360+0.5) % probeCount
 }
 
-func (e *Estimate) probe() probes {
-	azimuths, all := make([]float64, probeCount), make(probes, len(e.turn.Rings))
-	for p := range azimuths {
-		azimuths[p] = float64(p) * 360 / probeCount
-	}
+func (e *estimate) probe() probes {
+	azimuths, all := evenAzimuths(probeCount), make(probes, len(e.turn.Rings))
 	for m := range all {
-		head, wrong := spectraAt(e.head, m, azimuths), spectraAt(e.errors, m, azimuths)
+		head, wrong := spectraAt(m, azimuths, e.head), spectraAt(m, azimuths, e.errors[:]...)
 		for p := range azimuths {
-			all[m][p] = energies{dsp.Energy(head.Row(p)), dsp.Energy(wrong.Row(p))}
+			// A probe just outside stands for the directions at the edge.
+			if e.holds(m, azimuths[p]-180.0/probeCount) || e.holds(m, azimuths[p]+180.0/probeCount) {
+				all[m][p] = energies{dsp.Energy(head.Row(p)), dsp.Energy(wrong.Row(p))}
+			}
 		}
 	}
 	return all
@@ -146,32 +113,17 @@ func (all probes) accuracy() *identify.Accuracy {
 	return a
 }
 
-// score finds the scores as a user would, by comparing the estimate with itself plus the sample of its error.
-func (e *Estimate) score(ctx context.Context, a *identify.Accuracy) error {
-	directions, head, wrong := e.scatter()
-	responder := e.newResponder()
-	spoilt := func(share func(bin int) float64) *hrir.Set {
-		set, spectrum := hrir.NewSet(e.turn.Take.SampleRate, directions, e.turn.Division.Len()), make([]float32, e.head.Columns)
-		sizes := make([]float32, e.turn.Bins())
-		for k := range sizes {
-			sizes[k] = float32(math.Sqrt(max(0, share(k))))
-		}
-		for i, d := range directions {
-			for c := range spectrum {
-				spectrum[c] = head[i][c] + sizes[c/partsPerBin]*wrong[i][c]
-			}
-			responder.respond(set.Responses[i], spectrum, d)
-		}
-		return set
-	}
-	estimate, options := spoilt(func(int) float64 { return 0 }), hrir.CompareOptions{KeepDelay: true}
-	whole, err := hrir.Compare(spoilt(func(int) float64 { return 1 }), estimate, options)
+// score finds the scores as a user would, by comparing the estimate with itself plus the samples of its error.
+func (e *estimate) score(ctx context.Context, a *identify.Accuracy) error {
+	azimuths, options := e.scatter(), hrir.CompareOptions{KeepDelay: true}
+	estimate := e.setAt(azimuths, e.head)
+	whole, err := hrir.Compare(e.setAt(azimuths, append(e.errors[:], e.head)...), estimate, options)
 	if err != nil {
 		return err
 	}
 	a.ILD, a.ITD, a.ERB = whole.ILD.P95, whole.ITD.P95, whole.ERB.P95
 	for i, source := range sources {
-		s, err := hrir.Compare(spoilt(func(k int) float64 { return e.shares[k][i] }), estimate, options)
+		s, err := hrir.Compare(e.setAt(azimuths, e.head, e.errors[i]), estimate, options)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
@@ -182,24 +134,15 @@ func (e *Estimate) score(ctx context.Context, a *identify.Accuracy) error {
 	return nil
 }
 
-// scatter picks directions on the rings that share the sphere evenly, with the spectra of the head and of the error there.
-func (e *Estimate) scatter() (directions []hrir.Direction, head, wrong [][]float32) {
-	girth := func(l identify.Loudspeaker) float64 { return math.Cos(l.Elevation * math.Pi / 180) }
-	total := 0.0
-	for _, l := range e.turn.Take.Loudspeakers {
-		total += girth(l)
-	}
-	for m, l := range e.turn.Take.Loudspeakers {
-		azimuths := make([]float64, max(1, int(scoredDirections*girth(l)/total+0.5)))
-		for a := range azimuths {
+// scatter gives each ring an equal share of the scored directions, as it has of the result's.
+func (e *estimate) scatter() (azimuths [][]float64) {
+	for m := range e.turn.Rings {
+		ring := evenAzimuths(1 + int(scoredDirections*360/e.covered.Width)/len(e.turn.Rings))
+		for a := range ring {
 			// Steps of the golden ratio keep the rings from lining up.
-			azimuths[a] = circle.Wrap(360 * (float64(a) + float64(m)*math.Phi) / float64(len(azimuths)))
+			ring[a] = circle.Wrap(ring[a] + 360*float64(m)*math.Phi/float64(len(ring)))
 		}
-		heads, errors := spectraAt(e.head, m, azimuths), spectraAt(e.errors, m, azimuths)
-		for a, azimuth := range azimuths {
-			directions = append(directions, hrir.Direction{Azimuth: azimuth, Elevation: l.Elevation, Distance: l.Distance})
-			head, wrong = append(head, heads.Row(a)), append(wrong, errors.Row(a))
-		}
+		azimuths = append(azimuths, e.held(m, ring))
 	}
-	return directions, head, wrong
+	return azimuths
 }

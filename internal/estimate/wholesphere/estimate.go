@@ -7,7 +7,9 @@ import (
 	"context"
 	"math"
 
-	"hrtfrig/internal/dsp"
+	"gonum.org/v1/gonum/floats"
+
+	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/estimate/snapshot"
 )
@@ -21,31 +23,27 @@ const (
 	// The solver stops when a column is within so many of its own variances of the solution, of which it has some hundreds.
 	learningTolerance = 10
 	finalTolerance    = 3
-	// Wiener's estimate has the least squared error, but lacks the power of whatever it is unsure of, and in the head's
-	// shadow that is several dB. With the head's variance taken this many times, levels there come out right on average.
-	boldness = 3
 )
 
-// Estimate is a head on the rings of a turn.
-type Estimate struct {
+// estimate is a head on the rings of a turn.
+type estimate struct {
 	turn *snapshot.Turn
-	// head has partsPerBin columns for each bin, aligned. errors is one sample of what it may be off by.
-	head, errors series
-	// shares say, for each bin, how the power of the error divides among its sources.
-	shares [][sourceCount]float64
-	// Iterations is the solver's count over all bands.
-	Iterations int
+	// covered is the table's azimuths that a result holds.
+	covered circle.Arc
+	// head has partsPerBin columns for each bin, aligned. errors are one sample of what each source may put it off by.
+	head   series
+	errors [sourceCount]series
+	// iterations is the solver's count over all bands.
+	iterations int
 }
 
-// Fit estimates the head, and its error.
-func Fit(ctx context.Context, t *snapshot.Turn) (*Estimate, error) {
-	var elevations []float64
-	for _, l := range t.Take.Loudspeakers {
-		elevations = append(elevations, l.Elevation*math.Pi/180)
-	}
+// fitTurn estimates the head, and its error.
+func fitTurn(ctx context.Context, t *snapshot.Turn) (*estimate, error) {
+	elevations := elevationsOf(t.Take)
+	floats.Scale(math.Pi/180, elevations)
 	bands, periods := bandsOf(t), foldingPeriods(t)
 	newField := func() series { return newSeries(len(elevations), 2*highestDegree+1, partsPerBin*t.Bins()) }
-	e := &Estimate{turn: t, head: newField(), errors: newField(), shares: make([][sourceCount]float64, t.Bins())}
+	e := &estimate{turn: t, covered: wholeCircle, head: newField(), errors: [sourceCount]series{newField(), newField(), newField()}}
 	iterations := make([]int, chains)
 	err := parallel.Do(ctx, chains, func() func(int) error {
 		return func(job int) error {
@@ -61,71 +59,112 @@ func Fit(ctx context.Context, t *snapshot.Turn) (*Estimate, error) {
 				}
 				l, rounds := newLearner(t, b, h), laterRounds
 				if l.model = below.next(h.degree); i == 0 {
-					l.model, rounds = firstModel(h.degree, t.Hertz(b.centre())), firstRounds
+					l.model, rounds = firstModel(h.degree, h.rings, t.Hertz(b.centre())), firstRounds
 				}
 				for range rounds {
-					l.fit(learningTolerance)
 					l.learn()
 				}
-				l.boldness = boldness
-				l.fit(finalTolerance)
-				e.keep(l)
+				e.solve(l)
 				below, iterations[chain] = l.model, iterations[chain]+l.iterations
 			}
 			return nil
 		}
 	})
 	for _, n := range iterations {
-		e.Iterations += n
+		e.iterations += n
 	}
 	return e, err
 }
 
-// keep takes a band's solution. Bands write to columns of their own.
-func (e *Estimate) keep(l *learner) {
-	half, first := len(l.scales), partsPerBin*l.band.first
-	detail := l.detail(e.turn)
-	var whole, folded float64
-	for m := range l.rings {
-		for term := range l.terms() {
-			variance := l.model.stray[orderOf(term)]
-			solved, pulled := l.synthesised.ring(m).Row(term), l.pulled.ring(m).Row(term)
-			truth, draws := l.twinRings.ring(m).Row(term), l.strayDraws.ring(m).Row(term)
-			head, errors, deviation := e.head.ring(m).Row(term)[first:], e.errors.ring(m).Row(term)[first:], root(variance)
-			for c, scale := range l.scales[:partsPerBin*l.band.bins] {
-				head[c] = scale * (solved[c] + detail*variance*pulled[c])
-				errors[c] = scale * (solved[half+c] - truth[c] + detail*(variance*pulled[half+c]-deviation*draws[c]))
-			}
-			power := dsp.Energy(errors[:partsPerBin*l.band.bins])
-			if whole += power; 2*orderOf(term) > l.rings[m].heard.Rows {
-				folded += power
-			}
-		}
+// solve finds a band's head, and what each source adds to it. Bands write to columns of their own.
+func (e *estimate) solve(l *learner) {
+	foreign := l.foreignShares(e.turn)
+	l.boldness = boldness(foreign)
+	l.prepare()
+	for m, share := range foreign {
+		l.imagine(twinHalf, m, mix{head: 1, stray: root(1 - share), noise: root(1 - share)})
 	}
-	// An order that the periods cannot resolve is wrong itself, and spoils the one that it folds onto.
-	aliasing := min(1, 2*folded/(whole+math.SmallestNonzeroFloat32))
-	stray := l.model.strayPower()
-	noise := float64(l.model.noise / (l.model.noise + stray))
-	leakage := (1 - noise) * float64(1-detail)
-	for k := range l.band.bins {
-		e.shares[l.band.first+k] = [sourceCount]float64{
-			fromNoise: (1 - aliasing) * noise, fromLeakage: (1 - aliasing) * leakage, fromAliasing: 1 - (1-aliasing)*(noise+leakage),
+	l.fit(finalTolerance)
+	l.keep(e.head, heardHalf, foreign)
+	l.keep(e.errors[fromAliasing], twinHalf, foreign)
+	l.subtractTruth(e.errors[fromAliasing], foreign)
+
+	// The room is to be unrelated to the detail, which was drawn from the same numbers.
+	l.strayDraws.turnPhase()
+	for m, share := range foreign {
+		l.imagine(heardHalf, m, mix{noise: root(share)})
+		l.imagine(twinHalf, m, mix{stray: root(share)})
+	}
+	l.coefficients.Clear()
+	l.fit(finalTolerance)
+	l.keep(e.errors[fromNoise], heardHalf, foreign)
+	l.keep(e.errors[fromLeakage], twinHalf, foreign)
+}
+
+// turnPhase multiplies by −i.
+func (s series) turnPhase() {
+	for r := range s.Rows {
+		row := s.Row(r)
+		for c := 0; c < len(row); c += 2 {
+			row[c], row[c+1] = row[c+1], -row[c]
 		}
 	}
 }
 
-// detail is the share of the stray part that is the head's own, and is kept. Reverberation is at least as strong in the
-// quiet part of a slot as within the window, so what exceeds that floor is not the room's.
-func (l *learner) detail(t *snapshot.Turn) float32 {
-	var floor, heard float32
-	for c, scale := range l.scales[:partsPerBin*l.band.bins] {
-		heard += scale * scale / 2
-		for _, ring := range t.Floor {
-			floor += ring[l.band.first+c/partsPerBin] / float32(partsPerBin*len(t.Floor))
+// keep stores one half of a solution: the harmonics, and the share of the stray part that is the head's own.
+func (l *learner) keep(dst series, half int, foreign []float32) {
+	first := half * len(l.scales)
+	for m, share := range foreign {
+		for term := range l.terms() {
+			solved, pulled := l.synthesised.ring(m).Row(term)[first:], l.pulled.ring(m).Row(term)[first:]
+			kept, own := dst.ring(m).Row(term)[partsPerBin*l.band.first:], (1-share)*l.model.strayOf(m, term)
+			for c, scale := range l.scales[:partsPerBin*l.band.bins] {
+				kept[c] = scale * (solved[c] + own*pulled[c])
+			}
 		}
 	}
-	if floor == 0 {
-		return 0 // the slot has no quiet part
+}
+
+// subtractTruth turns the estimate of a twin into its error.
+func (l *learner) subtractTruth(dst series, foreign []float32) {
+	for m, share := range foreign {
+		for term := range l.terms() {
+			head, draws := l.twinRings.ring(m).Row(term), l.strayDraws.ring(m).Row(term)
+			kept, own := dst.ring(m).Row(term)[partsPerBin*l.band.first:], root((1-share)*l.model.strayOf(m, term))
+			for c, scale := range l.scales[:partsPerBin*l.band.bins] {
+				kept[c] -= scale * (head[c] + own*draws[c])
+			}
+		}
 	}
-	return max(0, 1-floor/(heard*l.model.strayPower()))
+}
+
+// foreignShares say, for each ring, how much of what does not fit the harmonics is room and noise. The rest is the head's own
+// detail, which has died away where the slot is quiet.
+func (l *learner) foreignShares(t *snapshot.Turn) []float32 {
+	// A tail dies away along the slot, so the window has about so many times the floor. Fitted to a chamber and a booth.
+	const floorGrowth = 3
+	shares := make([]float32, len(l.rings))
+	for m := range shares {
+		var floor, heard float32
+		for c, scale := range l.scales[:partsPerBin*l.band.bins] {
+			heard += scale * scale / 2
+			floor += t.Floor[m][l.band.first+c/partsPerBin] / partsPerBin
+		}
+		shares[m] = 1
+		if unfitted := heard * (l.model.noise + l.model.rings[m]*l.model.strayPower()); floor > 0 && unfitted > 0 {
+			shares[m] = min(1, floorGrowth*floor/unfitted)
+		}
+	}
+	return shares
+}
+
+// boldness multiplies the head's variance in the last fit. Wiener's estimate has the least squared error, but lacks the power
+// of whatever it is unsure of, and in the head's shadow that is several dB. With these factors levels there come out right
+// on average: a small one where what does not fit is foreign, and a greater one where it is the head's own.
+func boldness(foreign []float32) (mean float32) {
+	const amidForeign, amidOwn = 3, 10
+	for _, share := range foreign {
+		mean += (share*amidForeign + (1-share)*amidOwn) / float32(len(foreign))
+	}
+	return mean
 }

@@ -49,6 +49,7 @@ type harmonics struct {
 	degree, rings int
 	first         []int // of each term
 	degreeOf      []int // each harmonic
+	slantOf       []int // likewise
 	classes       []class
 	// values has a row for each ring: each harmonic's Legendre function there.
 	values dsp.Matrix
@@ -78,12 +79,28 @@ func newHarmonics(degree int, elevations []float64, periods int) *harmonics {
 		c.terms, c.size = append(c.terms, term), c.size+h.count(term)
 		for n := orderOf(term); n <= degree; n++ {
 			h.degreeOf = append(h.degreeOf, n)
+			h.slantOf = append(h.slantOf, slantOf(n, orderOf(term)))
 		}
 		for m, elevation := range elevations {
 			fillLegendre(h.of(term).Row(m), orderOf(term), elevation)
 		}
 	}
 	return h
+}
+
+// A head is not alike in all directions: its ears make it change fastest along the equator, and its shoulders up and down.
+// So from slantedFrom on, the harmonics of one degree fall into groups by their order, which have variances of their own.
+const (
+	slants      = 4
+	slantedFrom = lowestDegree
+)
+
+// slantOf is slants for a harmonic that is in no group.
+func slantOf(degree, order int) int {
+	if degree < slantedFrom {
+		return slants
+	}
+	return slants * order / (degree + 1)
 }
 
 func (h *harmonics) terms() int { return 2*h.degree + 1 }

@@ -9,13 +9,31 @@ import (
 	"hrtfrig/internal/dsp/parallel"
 )
 
-// spectraAt evaluates ring m of a field at azimuths in degrees. Each row has partsPerBin columns for each bin, aligned.
-func spectraAt(field series, m int, azimuths []float64) dsp.Matrix {
-	terms, spectra := dsp.NewMatrix(len(azimuths), field.terms), dsp.NewMatrix(len(azimuths), field.Columns)
+// evenAzimuths are in degrees, from 0.
+func evenAzimuths(count int) []float64 {
+	azimuths := make([]float64, count)
+	for a := range azimuths {
+		azimuths[a] = float64(a) * 360 / float64(count)
+	}
+	return azimuths
+}
+
+// termsAt has a row of so many terms for each azimuth in degrees.
+func termsAt(azimuths []float64, count int) dsp.Matrix {
+	terms := dsp.NewMatrix(len(azimuths), count)
 	for a, azimuth := range azimuths {
 		fillTerms(terms.Row(a), azimuth*math.Pi/180)
 	}
-	spectra.AddProduct(terms, field.ring(m))
+	return terms
+}
+
+// spectraAt evaluates ring m of the sum of some fields at azimuths in degrees. Each row has partsPerBin columns for each
+// bin, aligned.
+func spectraAt(m int, azimuths []float64, fields ...series) dsp.Matrix {
+	terms, spectra := termsAt(azimuths, fields[0].terms), dsp.NewMatrix(len(azimuths), fields[0].Columns)
+	for _, field := range fields {
+		spectra.AddProduct(terms, field.ring(m))
+	}
 	return spectra
 }
 
@@ -26,7 +44,7 @@ type responder struct {
 	bins     []complex128
 }
 
-func (e *Estimate) newResponder() *responder {
+func (e *estimate) newResponder() *responder {
 	return &responder{dsp.NewFFT(e.turn.Division.Len()), e.turn.Hertz(1), make([]complex128, e.turn.Bins())}
 }
 
@@ -44,30 +62,25 @@ func (r *responder) respond(dst hrir.Pair, spectrum []float32, d hrir.Direction)
 	}
 }
 
-// set holds the divided responses of each loudspeaker at the azimuths 0, step, 2·step, … in degrees.
-func (e *Estimate) set(step float64) *hrir.Set {
-	azimuths := make([]float64, int(math.Ceil(360/step-1e-9)))
-	for a := range azimuths {
-		azimuths[a] = float64(a) * step
-	}
+// setAt holds the responses of the sum of some fields, at each ring's own azimuths in degrees.
+func (e *estimate) setAt(azimuths [][]float64, fields ...series) *hrir.Set {
 	var directions []hrir.Direction
-	var owners []int
+	var owners, firsts []int
 	for m, l := range e.turn.Take.Loudspeakers {
-		for _, azimuth := range azimuths {
+		firsts = append(firsts, len(directions))
+		for _, azimuth := range azimuths[m] {
 			directions = append(directions, hrir.Direction{Azimuth: azimuth, Elevation: l.Elevation, Distance: l.Distance})
 			owners = append(owners, m)
 		}
 	}
 	set := hrir.NewSet(e.turn.Take.SampleRate, directions, e.turn.Division.Len())
 	set.Loudspeakers = owners
-	e.turn.Division.Mark(set)
-	parallel.Each(len(e.turn.Rings), func() func(int) {
+	parallel.Each(len(azimuths), func() func(int) {
 		r := e.newResponder()
 		return func(m int) {
-			spectra := spectraAt(e.head, m, azimuths)
-			for a := range azimuths {
-				i := m*len(azimuths) + a
-				r.respond(set.Responses[i], spectra.Row(a), directions[i])
+			spectra := spectraAt(m, azimuths[m], fields...)
+			for a := range spectra.Rows {
+				r.respond(set.Responses[firsts[m]+a], spectra.Row(a), directions[firsts[m]+a])
 			}
 		}
 	})

@@ -8,9 +8,13 @@ import (
 type model struct {
 	// head is that of each harmonic of a degree: the part that is one function over the whole sphere.
 	head []float32
+	// slants multiply head. The last is 1.
+	slants [slants + 1]float32
 	// stray is that of each term of an order: the part that is smooth along a ring, but unrelated to the next ring. It
 	// is the reverberation of other loudspeakers, heard through the turning head, and what detail the harmonics lack.
 	stray []float32
+	// rings multiply stray, since one loudspeaker may leak 20 dB more than the next. Their geometric mean is 1.
+	rings []float32
 	// noise is unrelated from one snapshot to the next.
 	noise float32
 }
@@ -21,37 +25,38 @@ type system struct {
 	*harmonics
 	model model
 	// boldness multiplies the head's variance in the equations.
-	boldness   float32
-	precisions []dsp.Matrix // Π of each ring
+	boldness float32
+	// precisions hold Π of each ring, and gains (I + TΛ)⁻¹.
+	precisions, gains []dsp.Matrix
 	// inverses are those of the equations within each class. For an even turn nothing lies outside them.
 	inverses []dsp.Matrix
 	inverter *dsp.Inverter
 
 	// Scratch space.
-	gram, gain, weighted dsp.Matrix
-	projected            dsp.Matrix
-	synthesised, pulled  series
-	residual, step       dsp.Matrix
-	direction, image     dsp.Matrix
+	gram, weighted      dsp.Matrix
+	projected           dsp.Matrix
+	synthesised, pulled series
+	residual, step      dsp.Matrix
+	direction, image    dsp.Matrix
 }
 
 func newSystem(h *harmonics, mostRows, columns int) *system {
 	terms, count := h.terms(), len(h.degreeOf)
 	square := func(n int) dsp.Matrix { return dsp.NewMatrix(n, dsp.Padded(n)) }
 	s := &system{
-		harmonics: h, boldness: 1, gram: square(terms), gain: square(terms), projected: dsp.NewMatrix(terms, columns),
+		harmonics: h, boldness: 1, gram: square(terms), projected: dsp.NewMatrix(terms, columns),
 		synthesised: newSeries(h.rings, terms, columns), pulled: newSeries(h.rings, terms, columns),
 		residual: dsp.NewMatrix(count, columns), step: dsp.NewMatrix(count, columns),
 		direction: dsp.NewMatrix(count, columns), image: dsp.NewMatrix(count, columns),
 	}
 	for range h.rings {
-		s.precisions = append(s.precisions, square(terms))
+		s.precisions, s.gains = append(s.precisions, square(terms)), append(s.gains, square(terms))
 	}
 	largest := terms
 	for _, c := range h.classes {
 		s.inverses, largest = append(s.inverses, square(c.size)), max(largest, c.size)
 	}
-	s.inverter, s.weighted = dsp.NewInverter(largest), dsp.NewMatrix(max(mostRows, h.rings), dsp.Padded(largest))
+	s.inverter, s.weighted = dsp.NewInverter(largest), dsp.NewMatrix(max(mostRows, h.rings), dsp.Padded(max(largest, columns)))
 	return s
 }
 
@@ -61,28 +66,38 @@ func unpadded(m dsp.Matrix) dsp.Matrix { return m.Part(0, 0, m.Rows, m.Rows) }
 // weight is the inverse of the variance of a ring's row, its stray part aside.
 func (s *system) weight(r ring, row int) float32 { return 1 / (s.model.noise + r.disturbance[row]) }
 
-// setRing finds Π for ring m, and β for its values. With E its terms, W its weights and Λ the stray variance,
-// T = EᵀWE, Π = (I + TΛ)⁻¹·T and β = (I + TΛ)⁻¹·EᵀW·values.
-func (s *system) setRing(beta dsp.Matrix, m int, r ring, values dsp.Matrix) {
-	weighted := s.weighted.Part(0, 0, r.terms.Rows, r.terms.Columns)
+// weigh multiplies each row of a ring by its weight. The result is valid until the next call.
+func (s *system) weigh(r ring, rows dsp.Matrix) dsp.Matrix {
+	weighted := s.weighted.Part(0, 0, rows.Rows, rows.Columns)
 	for row := range weighted.Rows {
-		scaleTo(weighted.Row(row), s.weight(r, row), r.terms.Row(row))
+		scaleTo(weighted.Row(row), s.weight(r, row), rows.Row(row))
 	}
-	weighted = weighted.Part(0, 0, weighted.Rows, s.terms())
+	return weighted
+}
+
+// setRing finds Π for ring m. With E its terms, W its weights and Λ the stray variance, T = EᵀWE and Π = (I + TΛ)⁻¹·T.
+func (s *system) setRing(m int, r ring) {
+	gain := s.gains[m]
 	s.gram.Clear()
-	s.gram.AddTransposedProduct(weighted, r.terms)
+	s.gram.AddTransposedProduct(s.unpaddedTerms(r), s.weigh(r, r.terms))
+	for term := range s.terms() {
+		copy(gain.Row(term), s.gram.Row(term))
+		gain.Row(term)[term] += 1 / s.model.strayOf(m, term)
+	}
+	s.inverter.Invert(gain)
+	for term := range s.terms() {
+		scaleTo(gain.Row(term), 1/s.model.strayOf(m, term), gain.Row(term))
+	}
+	s.precisions[m].SetProduct(unpadded(gain), s.gram)
+}
+
+func (s *system) unpaddedTerms(r ring) dsp.Matrix { return r.terms.Part(0, 0, r.terms.Rows, s.terms()) }
+
+// project follows setRing, and sets β = (I + TΛ)⁻¹·EᵀW·values.
+func (s *system) project(beta dsp.Matrix, m int, r ring, values dsp.Matrix) {
 	s.projected.Clear()
-	s.projected.AddTransposedProduct(weighted, values)
-	for term := range s.terms() {
-		copy(s.gain.Row(term), s.gram.Row(term))
-		s.gain.Row(term)[term] += 1 / s.model.stray[orderOf(term)]
-	}
-	s.inverter.Invert(s.gain)
-	for term := range s.terms() {
-		scaleTo(s.gain.Row(term), 1/s.model.stray[orderOf(term)], s.gain.Row(term))
-	}
-	s.precisions[m].SetProduct(unpadded(s.gain), s.gram)
-	beta.SetProduct(unpadded(s.gain), s.projected)
+	s.projected.AddTransposedProduct(s.unpaddedTerms(r), s.weigh(r, values))
+	beta.SetProduct(unpadded(s.gains[m]), s.projected)
 }
 
 // invertClasses follows setRing for all rings.
@@ -105,7 +120,7 @@ func (s *system) invertClasses() {
 		for j := range c.size {
 			// Where no loudspeaker stands only the prior holds the harmonics, and rounding must not outweigh it.
 			const rounding = 1e-5
-			block.Row(j)[j] += rounding*block.Row(j)[j] + 1/(s.boldness*s.model.head[s.degreeOf[c.first+j]])
+			block.Row(j)[j] += rounding*block.Row(j)[j] + 1/(s.boldness*s.variance(c.first+j))
 		}
 		s.inverter.Invert(block)
 	}
@@ -121,8 +136,8 @@ func (s *system) pull(c dsp.Matrix) {
 
 // apply sets dst to the left side of the equations.
 func (s *system) apply(dst, c dsp.Matrix) {
-	for i, degree := range s.degreeOf {
-		scaleTo(dst.Row(i), 1/(s.boldness*s.model.head[degree]), c.Row(i))
+	for i := range s.degreeOf {
+		scaleTo(dst.Row(i), 1/(s.boldness*s.variance(i)), c.Row(i))
 	}
 	s.pull(c)
 	s.addAnalysis(dst, s.pulled)
@@ -184,7 +199,14 @@ func scaleTo(dst []float32, factor float32, x []float32) {
 	}
 }
 
-// strayPower is the variance that the stray part gives a value.
+// variance is that of one harmonic of the head.
+func (s *system) variance(i int) float32 {
+	return s.model.head[s.degreeOf[i]] * s.model.slants[s.slantOf[i]]
+}
+
+func (m model) strayOf(ring, term int) float32 { return m.rings[ring] * m.stray[orderOf(term)] }
+
+// strayPower is the variance that the stray part gives a value of a typical ring.
 func (m model) strayPower() (power float32) {
 	for term := range 2*len(m.stray) - 1 {
 		power += m.stray[orderOf(term)]

@@ -66,6 +66,11 @@ func Hole(degrees float64, sector fmt.Stringer, nmse float64) verdict.Finding {
 		"a gap of %.0f° at azimuth %s was bridged, which leaves an error there of %.0f dB NMSE by estimate", degrees, sector, nmse)
 }
 
+// Partial is for a result that holds one sector only.
+func Partial(covered fmt.Stringer) verdict.Finding {
+	return finding.Partial.At(verdict.Doubtful, "the result holds only azimuth %s: record a whole turn for the rest", covered)
+}
+
 // Notable is the power, relative to the wanted sound, from which a disturbance is reported. A head's finest detail stays below it.
 const Notable = 0.1
 
