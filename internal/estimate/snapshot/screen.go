@@ -130,9 +130,8 @@ func (t *Turn) Disturbances(notable float64) (found []identify.Disturbance) {
 				}
 				at := int(t.Frame(s, float64(k)) / rate / step)
 				cells[at] = cell{cells[at].added + float64(added), cells[at].count + 1}
-				power := (dsp.BinPower(complex128(s.Bins[0][k])) + dsp.BinPower(complex128(s.Bins[1][k]))) / 2
 				if added == 0 {
-					wanted, values = wanted+power, values+1
+					wanted, values = wanted+s.power(k), values+1
 				}
 			}
 		}

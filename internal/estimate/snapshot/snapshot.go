@@ -56,6 +56,7 @@ func Take(ctx context.Context, take identify.Take, passes []identify.Span, sweep
 		}
 	}
 	t.screen()
+	t.trim()
 	return t, nil
 }
 
@@ -75,6 +76,7 @@ func OfResponses(take identify.Take, raw *hrir.Set, division *divide.Division) *
 		}
 	})
 	t.screen()
+	t.trim()
 	return t
 }
 

@@ -42,4 +42,3 @@ func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o method.Opt
 	result.Report.Passes = &joined.Report
 	return result, nil
 }
-
