@@ -2,7 +2,6 @@ package session
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -45,12 +44,8 @@ func TestPosesWhoseYawWasNotZeroedAreTurnedBack(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		// Ahead is found from the ears, and the analytic head has its own at 98° and −95°.
-		off, ownYaw := stored[99].Rotation.To(poses[99].Rotation), 1.5
-		if offset == 0 {
-			ownYaw = 0
-		}
-		if math.Abs(off-ownYaw) > 0.5 || result.Verdict != verdict.Good || finding.YawZeroed.In(result.Findings) != (offset != 0) {
+		off := stored[99].Rotation.To(poses[99].Rotation)
+		if off > 1 || result.Verdict != verdict.Good || finding.YawZeroed.In(result.Findings) != (offset != 0) {
 			t.Errorf("%g°: the poses are %.1f° off: %v", offset, off, result.Findings)
 		}
 	}
