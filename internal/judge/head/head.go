@@ -294,13 +294,14 @@ func (j *judge) judgeShadow(distance float64) bool {
 
 // judgeGain looks for a gain that moves with the table.
 func (j *judge) judgeGain() {
-	// Heads swing by up to 0.6 dB and three times their misfit, which grows as their bass is less like a sphere's.
-	const ownSwing, perMisfit = 0.85, 3
+	// Heads swing by up to 0.4 dB and four times their misfit. A room, noise, or a bass that was continued from higher up
+	// raises that beyond mostMisfit, and then nothing can be told.
+	const ownSwing, perMisfit, mostMisfit = 0.7, 4, 0.45
 	var swings [2]bool
 	var most float64
 	for ear := range swings {
 		swing, misfit := j.gainSwing(ear)
-		if swing > ownSwing+perMisfit*misfit {
+		if swing > ownSwing+perMisfit*misfit && misfit < mostMisfit {
 			swings[ear], most = true, max(most, swing)
 		}
 	}

@@ -100,14 +100,13 @@ func (l lineSpectrum) hum(mains, within float64) (heard bool, harm float64) {
 	lines := 0
 	for order := 1.0; order <= humOrders; order++ {
 		size, at := l.peak(order*mains, mainsTolerance*order*mains)
-		excess, fromLine := size/l.usual(order*mains), math.Abs(math.Remainder(at, l.spacing))
-		if excess < humStandsOut {
-			continue
+		strong, usual := l.beside(order * mains)
+		fromLine := math.Abs(math.Remainder(at, l.spacing))
+		inPhase := fromLine < lineWidth && math.Abs(math.Remainder(at, l.comb)) < l.spacing+lineWidth
+		if size > humStandsOut*usual && at > lowestHeard && fromLine < within && !inPhase {
+			harm = math.Hypot(harm, size/usual*min(1, keptSeconds*l.spacing))
 		}
-		if at > lowestHeard && fromLine < within {
-			harm = math.Hypot(harm, excess*min(1, keptSeconds*l.spacing))
-		}
-		if fromLine > lineWidth || math.Abs(math.Remainder(at, l.comb)) > l.spacing+lineWidth {
+		if size > humStandsOut*strong && !inPhase {
 			lines++
 			heard = heard || order <= 2 || lines > 1
 		}
@@ -115,14 +114,15 @@ func (l lineSpectrum) hum(mains, within float64) (heard bool, harm float64) {
 	return heard, min(harm, mostHarm)
 }
 
-// usual is the amplitude of the programme's stronger lines on either side of a frequency.
-func (l lineSpectrum) usual(frequency float64) float64 {
-	width := max(12, 2*l.spacing) // Hz; an odd sequence has only every other line
-	var around []float64
+// beside gives the amplitude of the programme's stronger lines on either side of a frequency, and of its usual ones.
+func (l lineSpectrum) beside(frequency float64) (strong, usual float64) {
+	// An odd sequence has only every other line, so a stretch is at least two wide.
+	width := max(12, 2*l.spacing) // Hz
+	var sizes []float64
 	for _, offset := range []float64{-2, -1, 1, 2} {
 		size, _ := l.peak(math.Abs(frequency+offset*width), width/2)
-		around = append(around, size)
+		sizes = append(sizes, size+gauge.Tiny)
 	}
-	slices.Sort(around)
-	return around[2] + gauge.Tiny
+	slices.Sort(sizes)
+	return sizes[2], math.Sqrt(sizes[0] * sizes[1])
 }
