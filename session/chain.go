@@ -6,6 +6,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/internal/estimate/divide"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/judge/flaw"
 	"hrtfrig/internal/judge/head"
 	"hrtfrig/internal/sessiondir"
@@ -13,12 +14,13 @@ import (
 )
 
 // judgeChain adds what the recording chain did to the responses of any method and origin. They are raw, or cleaned with
-// these windows and not yet moved or shaped.
+// these windows and not yet moved or shaped. The errors of the identification and the room have been charged.
 func (r *Result) judgeChain(f *sessiondir.Folder, set *hrir.Set, windows []divide.Window, o head.Options) {
 	m := &f.Manifest
 	if m.Check != nil && m.Check.Cable {
 		return
 	}
+	o.Blur = budget.Sum(r.shares, nil).Worst()
 	r.charge(flaw.Kept(m.Inspection)...)
 	if echo := m.Inspection.Echo; echo != nil && !o.Raw {
 		share := flaw.OfEcho(*echo, float64(m.Taps)/m.SampleRate, func(seconds float64) float64 { return meanGain(windows, seconds) })

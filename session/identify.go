@@ -161,9 +161,9 @@ func finished(f *sessiondir.Folder, raw *hrir.Set, again atStep, output rig.Outp
 		return nil, err
 	}
 	result.add(cleaned.Findings...)
-	result.judgeChain(f, cleaned.Set, cleaned.Windows, head.Options{Unmatched: f.Has(sessiondir.CalibrationFile) && !output.Divide})
 	if err := result.chargeCleaned(&f.Manifest, cleaned, pairs, output); err != nil {
 		return nil, err
 	}
+	result.judgeChain(f, cleaned.Set, cleaned.Windows, head.Options{Unmatched: f.Has(sessiondir.CalibrationFile) && !output.Divide})
 	return shaped(f, cleaned, pairs, again, output, result)
 }

@@ -88,10 +88,12 @@ func (b *Budget) Judge(made verdict.Findings) verdict.Findings {
 	return findings
 }
 
-// alarm fails only what an estimator found to be mostly error, since a failed take gets no file.
+// alarm fails only what an estimator found to be mostly error, since a failed take gets no file. What the room is
+// known to have done never fails a take.
 func (b *Budget) alarm(made verdict.Findings) verdict.Finding {
 	largest := b.Shares[0]
-	if slices.ContainsFunc(made, func(f verdict.Finding) bool { return finding.Inaccurate.Is(f) && f.Level == verdict.Failed }) {
+	mostlyError := slices.ContainsFunc(made, func(f verdict.Finding) bool { return finding.Inaccurate.Is(f) && f.Level == verdict.Failed })
+	if mostlyError && !finding.SlotTooShort.In(made) {
 		return finding.Inaccurate.At(verdict.Failed, "The responses are mostly error (%s by estimate). "+
 			"Check that the excitation, the taps and the angles belong to this recording. The largest source is %s. %s",
 			b.Scores, largest.Source.phrase(), largest.Cure)

@@ -29,6 +29,9 @@ type Options struct {
 	Equalised bool
 	// Unmatched says that the microphones' known differences are still in the set, so that only its sides are judged.
 	Unmatched bool
+	// Blur is the error that noise and the room are known to leave, as a multiple of the audible limits. What they could
+	// have done is not laid to the chain.
+	Blur float64
 }
 
 // Report is what a set shows of its two channels.
@@ -40,6 +43,9 @@ type Report struct {
 	// Shares are the errors that these and a slight low cut leave. Those that can be heard by themselves are findings too.
 	Shares []budget.Share
 }
+
+// mostBlur is the Blur from which a set's colour, echoes and onsets may be the room's.
+const mostBlur = 4
 
 type judge struct {
 	*survey
@@ -69,7 +75,7 @@ func Judge(set *hrir.Set, o Options) Report {
 	if !j.judgeShadow(set.Directions[0].Distance) && j.surrounds() {
 		j.judgeGain()
 	}
-	if !o.Raw {
+	if !o.Raw && o.Blur < mostBlur {
 		j.judgeEcho(set.Taps())
 		if !o.Equalised {
 			j.judgeColour()
@@ -156,7 +162,7 @@ func (j *judge) audible(leaks [2]float64) bool {
 
 func (j *judge) noHead(size, shadow float64) {
 	level := verdict.Doubtful
-	if j.options.Raw {
+	if j.options.Raw || j.options.Blur >= mostBlur {
 		level = verdict.Good
 	}
 	j.add(level, finding.NoHead,
@@ -190,6 +196,8 @@ func (j *judge) judgeChannels() {
 	// The limits hold for a ring in steps of 15°, or more. Fewer directions average out less of a head's own unevenness.
 	// A roll of 8° gives an ITD of 72 µs·sin(elevation), six times the limit.
 	slack := max(1, 24/float64(len(j.mirrored))) * (1 + 6*j.hiddenRoll())
+	// Once the blur is audible it allows a quarter of itself, up to where only a gross fault is named.
+	slack += min(max(0, j.options.Blur-1)/4, 2)
 	// What is not allowed for raises an alarm at about three times a head's own, and that bound is to grow with the slack.
 	own := 4*slack - 3
 	if j.judgeFilters(inBass-inLow, corner, slack) {

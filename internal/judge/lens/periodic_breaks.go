@@ -17,6 +17,8 @@ import (
 const (
 	// leastBend, as a share of the power, keeps a very clean take from being searched at every stir.
 	leastBend = 1e-4
+	// coarseExcess is how much more a head's own bend varies where the cells are coarse. A break bends far more still.
+	coarseExcess = 2
 	// widestGap is the most cells that are left out when a run is searched cell by cell.
 	widestGap = 5
 	// usualMismatch bounds that of two sides that belong together, in units of what is expected.
@@ -58,6 +60,9 @@ func (p *periodic) oddness(j int) float64 {
 		bins := float64((p.bands[b+1] - p.bands[b]) * p.cycle / p.Size())
 		ratio := (p.cells[j].bend[0][b]/usual[0][b] + p.cells[j].bend[1][b]/usual[1][b]) / 2
 		worst = max(worst, ratio/(2+6/math.Sqrt(bins)))
+	}
+	if p.coarse() {
+		return worst / coarseExcess
 	}
 	return worst
 }

@@ -76,7 +76,7 @@ func (p *periodic) bridge(gap run, usual bandPowers) *bridge {
 		mismatches[s] = (powers - likeness[s]*float64(n) - turning(s)*turning(s)*stiffness) / (expected[0] + expected[1])
 	}
 	s := slices.Index(mismatches, slices.Min(mismatches))
-	if s < 0 || !decisive(mismatches[s], mismatches[0]) {
+	if s < 0 || !decisive(mismatches[s], mismatches[0]) || p.mayBeTheHead(s) && mismatches[s] > 0.1*mismatches[0] {
 		s = 0
 	}
 	b.shift, b.mismatch = int64(gauge.NearestZero(s, n)), mismatches[s]
@@ -96,6 +96,15 @@ func (p *periodic) bridge(gap run, usual bandPowers) *bridge {
 	}
 	return b
 }
+
+// mayBeTheHead reports whether a shift is so small that the head's own unevenness can give it from one cell to the next.
+func (p *periodic) mayBeTheHead(shift int) bool {
+	const unevenness = 30e-6 // s
+	return p.coarse() && math.Abs(p.Seconds(int64(gauge.NearestZero(shift, p.Size())))) < unevenness
+}
+
+// coarse reports whether the head turns by more than 2° in a cell.
+func (p *periodic) coarse() bool { return p.Speed*p.Seconds(p.Reach()) > 2 }
 
 // decisive reports whether a shift explains enough of the mismatch that there is without it.
 func decisive(shifted, unshifted float64) bool {

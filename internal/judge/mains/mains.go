@@ -108,7 +108,7 @@ func (l lineSpectrum) hum(mains, within float64) (heard bool, harm float64) {
 		}
 		if size > humStandsOut*strong && !inPhase {
 			lines++
-			heard = heard || order <= 2 || lines > 1
+			heard = heard || lines > 1 || order <= 2
 		}
 	}
 	return heard, min(harm, mostHarm)

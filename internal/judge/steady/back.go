@@ -15,6 +15,14 @@ const (
 	mostPassTilt  = 2     // dB, all round
 )
 
+// likely is a step's size, or 0 if noise could have made it. Many meetings vote, so each needs less than certainty.
+func likely(s step) float64 {
+	if math.Abs(s.size) < 4*s.doubt {
+		return 0
+	}
+	return s.size
+}
+
 // Differs says how the chain on the way back differs from that on the way there; it is empty if it does not.
 // blur is as in Judge, for the way back.
 func Differs(there, back []Moment, blur float64) string {
@@ -55,20 +63,20 @@ func Differs(there, back []Moment, blur float64) string {
 		}
 	}
 	for ear, name := range gauge.EarNames {
-		for _, b := range []int{bass, middle, treble} {
-			if math.Abs(over(0.5, func(c *change) float64 { return c.tilt(ear, b).size })) > mostPassTilt {
+		for _, b := range []int{middle, treble} {
+			if math.Abs(over(0.5, func(c *change) float64 { return likely(c.tilt(ear, b)) })) > mostPassTilt {
 				return fmt.Sprintf("The %s ear has another colour than on the way there: its microphone slipped, or a filter was switched.", name)
 			}
 		}
 	}
-	if delay := math.Abs(over(0.5, func(c *change) float64 { return c.delay().size })); delay > mostPassDelay {
+	if delay := math.Abs(over(0.5, func(c *change) float64 { return likely(c.delay()) })); delay > mostPassDelay {
 		return fmt.Sprintf("One channel has slipped by %.0f µs against the other, or the person leans to one side.", 1e6*delay)
 	}
 	gain := over(0.75, func(c *change) float64 {
 		if math.Abs(c.delay().size) > sameAngle {
 			return 0
 		}
-		return math.Abs(c.gain(0).size) + math.Abs(c.gain(1).size)
+		return math.Abs(likely(c.gain(0))) + math.Abs(likely(c.gain(1)))
 	})
 	if gain > mostPassGain {
 		return fmt.Sprintf("The channels' gain differs from that on the way there by %.1f dB in all. Leave the gains alone.", gain)

@@ -116,8 +116,17 @@ func joined(a, b step) step {
 	return step{(wa*a.size + wb*b.size) / (wa + wb), 1 / math.Sqrt(wa+wb)}
 }
 
-// gain is how many dB louder an ear has become.
-func (c *change) gain(ear int) step { return joined(c.level[ear][bass], c.level[ear][low]) }
+// gain is how many dB louder an ear has become. Where the bands disagree one has hum or noise in it, and the lesser counts.
+func (c *change) gain(ear int) step {
+	a, b := c.level[ear][bass], c.level[ear][low]
+	switch {
+	case math.Abs(a.size-b.size) < 3*math.Hypot(a.doubt, b.doubt):
+		return joined(a, b)
+	case math.Abs(a.size) < math.Abs(b.size):
+		return a
+	}
+	return b
+}
 
 // lagIn is how many seconds later an ear has become, by one band.
 func (c *change) lagIn(ear, band int) step {
@@ -150,14 +159,21 @@ func (c *change) inverted(ear int) bool {
 // tilt is how many dB more a band of an ear has changed than low has.
 func (c *change) tilt(ear, band int) step {
 	a, b := c.level[ear][band], c.level[ear][low]
-	return step{a.size - b.size, math.Hypot(a.doubt, b.doubt)}
+	tilt := step{a.size - b.size, math.Hypot(a.doubt, b.doubt)}
+	if band == bass {
+		tilt.size = min(tilt.size, 0) // more bass is rumble or hum
+	}
+	return tilt
 }
 
 // mixed reports whether an ear has come to hold some of what the other heard, which explains it far better than any
 // filter of its own would.
 func (c *change) mixed() bool {
-	// The leak is a share of the amplitude, and the misfit one of the power.
-	const leastLeak, leastMisfit, better = 0.04, 2e-4, 3
+	// The leak is a share of the amplitude, and the misfits are shares of the power.
+	const leastLeak, leastMisfit, grossMisfit, better = 0.04, 2e-4, 0.02, 3
+	if len(c.before) == len(c.after) && mono(c.before) != mono(c.after) {
+		return true
+	}
 	before, after := carried(c.before, c.azimuth), carried(c.after, c.azimuth)
 	for ear := range 2 {
 		// Real inner products of its own past, the other's past, and its present.
@@ -171,11 +187,21 @@ func (c *change) mixed() bool {
 		determinant := own*other - both*both + gauge.Tiny
 		kept, leak := (withOwn*other-withOther*both)/determinant, (withOther*own-withOwn*both)/determinant
 		byMixing := kept*withOwn + leak*withOther
-		if leak*leak*other > leastLeak*leastLeak*power && power-byFilter > max(better*(power-byMixing), leastMisfit*power) {
+		// In front, a slight turn of the head also looks like a leak, but takes as much from the ear's own sound.
+		plain := math.Abs(kept-1) < math.Abs(leak)/2 || power-byFilter > grossMisfit*power
+		if plain && leak*leak*other > leastLeak*leastLeak*power && power-byFilter > max(better*(power-byMixing), leastMisfit*power) {
 			return true
 		}
 	}
 	return false
+}
+
+// mono reports whether both channels are the same throughout a run. A head's ears are so for a few degrees only.
+func mono(run []Moment) bool {
+	return len(run) == side && !slices.ContainsFunc(run, func(m Moment) bool {
+		left, right := m.bins[low][0], m.bins[low][1]
+		return !(real(inner(left, right)) > 0.999*math.Sqrt(real(inner(left, left))*real(inner(right, right))))
+	})
 }
 
 // carried are the bins that a run would have at an azimuth, by the parabola through its nearest three moments.

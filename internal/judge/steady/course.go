@@ -17,7 +17,8 @@ type course struct {
 	// drift is each ear's change in dB over one turn, beyond its steps.
 	drift [2]float64
 	// slip is the seam, if one channel has slipped there by more than the steps explain.
-	slip *change
+	slip        *change
+	slipSeconds float64
 }
 
 // counted is a step's size, or 0 if it may be none.
@@ -29,14 +30,14 @@ func counted(s step, least float64) float64 {
 }
 
 // close takes for drift what the steps leave unexplained of the seam, which may be nil.
-func (c *course) close(seam *change) {
+func (c *course) close(seam *change, tried []*change) {
 	if seam == nil {
 		return
 	}
 	level, delay := c.at(seam.after[0].Seconds, 0)
 	atStart, delayAtStart := c.at(seam.before[0].Seconds, 0)
-	if delay == delayAtStart && seam.slipped() {
-		c.slip = seam
+	if when := seam.slipAmong(tried); delay == delayAtStart && when != nil {
+		c.slip, c.slipSeconds = seam, when.seconds()
 		return
 	}
 	// A head that is not where it was has other levels too.
@@ -79,10 +80,10 @@ func (c *course) shares(moments []Moment) (shares []budget.Share) {
 		})
 	}
 	if i := slices.IndexFunc(c.steps, func(s *change) bool { return s.delay().exceeds(leastDelay) }); i >= 0 {
-		shares = append(shares, c.steps[i].slipShare(dsp.Quantile(itds, 0.95), fmt.Sprintf("at %.1f s", c.steps[i].seconds())))
+		shares = append(shares, c.steps[i].slipShare(dsp.Quantile(itds, 0.95), c.steps[i].seconds()))
 	}
 	if c.slip != nil {
-		shares = append(shares, c.slip.slipShare(1e6*math.Abs(c.slip.delay().size), "during the turn"))
+		shares = append(shares, c.slip.slipShare(1e6*math.Abs(c.slip.delay().size), c.slipSeconds))
 	}
 	return shares
 }
@@ -112,25 +113,36 @@ func (c *change) later() int {
 	return 0
 }
 
-// slipped reports whether one ear's timing changed and nothing else. A head that sways moves both ears.
-func (c *change) slipped() bool {
+// slipAmong finds the step, too slight to count by itself, that explains why one ear alone is late or early at the seam.
+// It is nil if there is none: a head that sways has no step, and mostly moves both ears.
+func (c *change) slipAmong(tried []*change) (found *change) {
 	const (
 		leastSlip = 13e-6 // s: three times what a sway of 0.5° does to an ear
-		still     = 0.12  // of the slip, for the other ear
+		// Shares of the slip: what the other ear may have moved, and by how much the step may differ.
+		still, alike = 0.25, 0.4
 	)
 	ear := c.later()
-	lag := c.lag(ear)
-	return lag.exceeds(leastSlip) && math.Abs(c.lag(1-ear).size) < still*math.Abs(lag.size) && math.Abs(c.gain(1-ear).size) < leastGain/3
+	slip := c.lag(ear)
+	if !slip.exceeds(leastSlip) || math.Abs(c.lag(1-ear).size/slip.size) > still {
+		return nil
+	}
+	plainest := certainty / 2.0
+	for _, t := range tried {
+		if s := t.lag(ear); math.Abs(s.size/slip.size-1) < alike && math.Abs(s.size) > plainest*s.doubt {
+			found, plainest = t, math.Abs(s.size)/s.doubt
+		}
+	}
+	return found
 }
 
 // slipShare takes the error of the ITD in µs.
-func (c *change) slipShare(itd float64, when string) budget.Share {
+func (c *change) slipShare(itd, seconds float64) budget.Share {
 	ear, by := c.later(), ""
 	// The bands disagree about a slip of more than half a cycle.
 	if math.Abs(c.lagIn(ear, bass).size/c.lagIn(ear, low).size-1) < 0.5 {
 		by = fmt.Sprintf(" by %.0f µs", 1e6*math.Abs(c.lag(ear).size))
 	}
 	return budget.Share{Source: budget.Delay, Scores: budget.Scores{ITD: itd}, Code: finding.ChannelDelayed, Cure: fmt.Sprintf(
-		"The %s channel slips%s against the other %s. Record both ears through one converter into one file, "+
-			"and check that its microphone is firm.", gauge.EarNames[ear], by, when)}
+		"The %s channel slips%s against the other at %.1f s. Record both ears through one converter into one file, "+
+			"and check that its microphone is firm.", gauge.EarNames[ear], by, seconds)}
 }

@@ -20,6 +20,8 @@ type Report struct {
 	Findings verdict.Findings
 	// Shares are the errors that changes of gain and delay leave, taking the start of the pass for right.
 	Shares []budget.Share
+	// Closes is set if the ITD says that the head ended a full turn at the angle at which it began.
+	Closes bool
 }
 
 // The least changes that count.
@@ -30,14 +32,15 @@ const (
 	sameAngle = 30e-6
 )
 
-// leastTilt is in dB for each band. Above low, a head's own detail is less smooth.
-var leastTilt = [bandCount]float64{bass: 1, low: math.Inf(1), middle: 3, treble: 4}
+// leastTilt is in dB for each band. Above low, measured heads step by over 3 dB in their shadow.
+var leastTilt = [bandCount]float64{bass: 1, low: math.Inf(1), middle: 5, treble: 5}
 
 // Judge takes the moments of one pass in their order, about 5° apart. blur is the seconds on either side of a moment
 // from which it is made.
 func Judge(moments []Moment, blur float64) (r Report) {
 	var course course
-	for _, c := range breaks(moments, blur) {
+	tried := candidates(moments, blur)
+	for _, c := range breaks(tried) {
 		when := fmt.Sprintf("at %.1f s", c.seconds())
 		if f, found := c.rewired(when); found {
 			r.Findings = append(r.Findings, f)
@@ -53,29 +56,32 @@ func Judge(moments []Moment, blur float64) (r Report) {
 	if len(r.Findings) > 0 {
 		return Report{Findings: r.Findings[:1]}
 	}
-	course.close(seam)
-	return Report{Shares: course.shares(moments)}
+	course.close(seam, tried)
+	return Report{Shares: course.shares(moments), Closes: seam != nil && math.Abs(seam.delay().size) < sameAngle}
 }
 
 func (c *change) seconds() float64 { return (c.before[0].Seconds + c.after[0].Seconds) / 2 }
 
-// breaks are the changes that stand out, in their order.
-func breaks(moments []Moment, blur float64) (found []*change) {
-	var tried []*change
-	for i, last := range moments {
-		// The moments in between may hold some of either side, wherever the break lies up to the next of them.
-		next := slices.IndexFunc(moments[min(i+1, len(moments)-1):], func(m Moment) bool {
-			return m.Seconds-moments[min(i+1, len(moments)-1)].Seconds >= 2*blur
-		})
-		if next < 0 || i+1+next >= len(moments) {
+// candidates are the changes from each moment on to the next that shares none of its sound.
+func candidates(moments []Moment, blur float64) (tried []*change) {
+	for i := range len(moments) - 1 {
+		// Wherever a break lies between two moments, those within blur of it hold some of either side.
+		later := moments[i+1:]
+		next := slices.IndexFunc(later, func(m Moment) bool { return m.Seconds-later[0].Seconds >= 2*blur })
+		if next < 0 {
 			break
 		}
-		after := moments[i+1+next:]
-		if c := compare(moments[:i+1], after, (last.azimuth+after[0].azimuth)/2); c != nil {
+		if c := compare(moments[:i+1], later[next:], (moments[i].azimuth+later[next].azimuth)/2); c != nil {
 			tried = append(tried, c)
 		}
 	}
 	doubtAsUsual(tried)
+	return tried
+}
+
+// breaks are the changes that stand out, in their order.
+func breaks(tried []*change) (found []*change) {
+	tried = slices.Clone(tried)
 	for len(tried) > 0 {
 		best := slices.MaxFunc(tried, func(a, b *change) int { return int(math.Copysign(1, a.plainness()-b.plainness())) })
 		if best.plainness() == 0 {

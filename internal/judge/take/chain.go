@@ -68,8 +68,11 @@ func (j *judge) judgeFall(t *turn, l lens.Lens) {
 }
 
 // judgeChain looks for what changed in the recording chain. blur is as in steady.Judge.
-func (j *judge) judgeChain(moments []steady.Moment, blur float64) {
+func (j *judge) judgeChain(moments []steady.Moment, blur float64, s seam) {
 	report := steady.Judge(moments, blur)
+	if report.Closes && s.slightly {
+		j.Findings = slices.DeleteFunc(j.Findings, finding.TurnNotClosed.Is)
+	}
 	flaw.Keep(j.Inspection, report.Shares...)
 	if causes := append(report.Findings, flaw.Alarms(report.Shares...)...); len(causes) > 0 {
 		j.explain(causes)

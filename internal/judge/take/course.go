@@ -62,6 +62,21 @@ func (t *turn) headLike(sights []glimpse) bool {
 	return 3*heads >= len(t.Loudspeakers)
 }
 
+// mostMisread is the share of the witnesses' ITDs that may be plainly wrong before the others are doubted too.
+const mostMisread = 0.08
+
+func (t *turn) misreadShare(sights []glimpse) (share float64) {
+	slots := t.witnesses()
+	for _, g := range sights {
+		for _, m := range slots {
+			if g.slots[m].misread(t.SampleRate) {
+				share += 1 / float64(len(sights)*len(slots))
+			}
+		}
+	}
+	return share
+}
+
 // channelDelay is the samples by which the right channel is late throughout, which is no fault of the table. It is 0 unless
 // the source passes both ears.
 func channelDelay(sights []glimpse, slots []int) float64 {
@@ -82,14 +97,20 @@ func channelDelay(sights []glimpse, slots []int) float64 {
 func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep, late float64) record.Course {
 	slots := t.witnesses()
 	full := gauge.SphereITD(1, t.SampleRate)
-	type sample struct{ sin, cos, itd float64 }
+	type sample struct {
+		sin, cos, itd float64
+		glimpse       int
+	}
 	var samples []sample
 	for i, g := range sights {
 		for _, m := range slots {
+			if late == 0 && g.slots[m].misread(t.SampleRate) {
+				continue
+			}
 			l := t.Loudspeakers[m]
 			a := azimuth(i) + l.AzimuthOffset
 			itd := max(-1.3*full, min(1.3*full, g.slots[m].itd()-late))
-			samples = append(samples, sample{gauge.Laterality(a, l.Elevation), gauge.Laterality(a+90, l.Elevation), itd})
+			samples = append(samples, sample{gauge.Laterality(a, l.Elevation), gauge.Laterality(a+90, l.Elevation), itd, i})
 		}
 	}
 	model := make([]float64, len(samples))
@@ -120,14 +141,15 @@ func (t *turn) fit(sights []glimpse, azimuth func(i int) float64, offsetStep, la
 	c.Size, _ = try(c.Offset)
 	c.Offset = math.Remainder(c.Offset, 360)
 
+	each := make([][]float64, len(sights))
+	for k, s := range samples {
+		each[s.glimpse] = append(each[s.glimpse], (s.itd-c.Size*model[k])/(c.Size*full))
+	}
 	errors := make([]float64, len(sights))
-	each := make([]float64, len(slots))
 	for i := range errors {
-		for w := range each {
-			k := i*len(slots) + w
-			each[w] = (samples[k].itd - c.Size*model[k]) / (c.Size * full)
+		if len(each[i]) > 0 {
+			errors[i] = dsp.Median(each[i])
 		}
-		errors[i] = dsp.Median(each)
 	}
 	for i := 2; i+2 < len(errors); i++ {
 		c.Misfit = max(c.Misfit, math.Abs(dsp.Median(gauge.Around(errors, i, 2))))
@@ -166,6 +188,9 @@ func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (fault
 		slack = 2
 	}
 	switch {
+	case c.Misfit > misfitDoubtful && t.misreadShare(sights) > mostMisread:
+		j.add(verdict.Good, finding.NotJudged, "The table's course was not judged: echoes from other slots hide when sound reaches the far ear.")
+		return false
 	case c.Misfit > misfitDoubtful:
 		j.judgeMisfit(t, sights)
 	case offset > 180-offsetFailed && j.options.Check != nil && j.options.Check.SideConfirmed:

@@ -138,8 +138,10 @@ func (t *turn) comparer(l lens.Lens) func(earlier, later int64) (lag, likeness f
 
 // seam is how the end of a turn meets its start.
 type seam struct {
-	open  bool // they are further apart than the angle log says
-	drift record.Drift
+	open bool // they are further apart than the angle log says
+	// slightly is set if they differ no more than a sway of 1° makes them.
+	slightly bool
+	drift    record.Drift
 }
 
 const (
@@ -190,6 +192,8 @@ func (t *turn) seam(l lens.Lens) (s seam) {
 	apart := max(gap+seamTolerance, 2*t.Speed*t.Seconds(l.Reach()))
 	_, usual, _ := beside(apart)
 	s.open = likeness > 0 && 1-likeness > 1.25*(1-usual)+0.003
+	const swayedLikeness = 0.96
+	s.slightly = likeness > swayedLikeness
 	if s.open || likeness < 0.6 {
 		return s
 	}

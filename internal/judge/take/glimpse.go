@@ -35,6 +35,12 @@ const colourBands = 12
 func (s slotGlimpse) itd() float64 { return s.onset[hrir.Right] - s.onset[hrir.Left] }
 func (s slotGlimpse) ild() float64 { return s.level[hrir.Left] - s.level[hrir.Right] }
 
+// misread reports whether the ear in the shadow seems to hear first, or hardly later. It then heard an echo from another slot.
+func (s slotGlimpse) misread(rate float64) bool {
+	const shadowed, leastITD = 5, 0.1e-3 // dB and s
+	return math.Abs(s.ild()) > shadowed && s.itd()*math.Copysign(1, s.ild()) < leastITD*rate
+}
+
 // rotate gives each loudspeaker the response that lies so many slots later.
 func (g *glimpse) rotate(slots int) {
 	first := gauge.Modulo(slots, len(g.slots))

@@ -52,7 +52,7 @@ func JudgeRounds(in *record.Inspection, rounds []Round, loudspeakers []identify.
 	j.judgeCourse(t, sights, travel)
 	if !slices.ContainsFunc(j.Findings, fellForGood) && t.partlyHeadLike(sights) {
 		// A round that a change falls into holds some of either side.
-		j.judgeChain(moments, (moments[len(moments)-1].Seconds-moments[0].Seconds)/float64(4*len(moments)))
+		j.judgeChain(moments, (moments[len(moments)-1].Seconds-moments[0].Seconds)/float64(4*len(moments)), seam{})
 	}
 }
 

@@ -163,7 +163,7 @@ func (j *judge) run(ctx context.Context) error {
 	case slices.ContainsFunc(j.Findings, fellForGood):
 		j.judgeFall(t, l)
 	case t.partlyHeadLike(sights):
-		j.judgeChain(moments, t.Seconds(l.Reach()))
+		j.judgeChain(moments, t.Seconds(l.Reach()), seam)
 	}
 	return l.Err()
 }
