@@ -30,7 +30,13 @@ func (r *Result) chargeCleaned(m *sessiondir.Manifest, c *finish.Cleaned, refere
 	case m.Method == sequence.Name:
 		room.Leaking = 1
 	}
-	shares, err := budget.Take{Report: r.Report, Set: c.Set, Windows: c.Windows, Crossover: c.Crossover, Room: room}.Shares()
+	perDegree, err := budget.PerDegree(c.Set)
+	if err != nil {
+		return err
+	}
+	r.perDegree = perDegree
+	take := budget.Take{Report: r.Report, Set: c.Set, Windows: c.Windows, Crossover: c.Crossover, Room: room, PerDegree: perDegree}
+	shares, err := take.Shares()
 	for i := range shares {
 		if shares[i].Source == budget.Noise && m.Method == static.Name {
 			shares[i].Cure = static.NoiseCure

@@ -12,9 +12,6 @@ import (
 	"hrtfrig/rig"
 )
 
-// perDegree is what the analytic head and CIPIC 003 lose when they are turned by a degree.
-var perDegree = budget.Scores{ILD: 0.3, ITD: 9, ERB: 0.45}
-
 // hearPose enters in the result how the head sat, and gives what of that is to be corrected.
 func hearPose(f *sessiondir.Folder, cleaned *finish.Cleaned, output rig.Output, result *Result) (seat.Pose, error) {
 	pitch, err := trackedPitch(f)
@@ -24,7 +21,7 @@ func hearPose(f *sessiondir.Folder, cleaned *finish.Cleaned, output rig.Output, 
 	heard := seat.Hear(cleaned.Set, seat.Options{Timed: cleaned.Timed, Pitch: pitch, Correct: output.CorrectPose})
 	result.Pose = heard
 	result.add(heard.Finding())
-	result.charge(budget.Share{Source: budget.Pose, Scores: perDegree.Times(heard.Remaining(cleaned.Set.Distance()))})
+	result.charge(budget.Share{Source: budget.Pose, Scores: result.perDegree.Times(heard.Remaining(cleaned.Set.Distance()))})
 	return heard.Corrected, nil
 }
 
@@ -86,6 +83,11 @@ func shaped(f *sessiondir.Folder, cleaned *finish.Cleaned, references []hrir.Pai
 		}
 	}
 	set, findings, err := finish.Shape(set, seating, output)
+	if err != nil {
+		return nil, err
+	}
 	result.add(findings...)
+	share, err := budget.Interpolated(cleaned.Set, pose.Sources(budget.Sample(set).Directions))
+	result.charge(share)
 	return set, err
 }

@@ -13,7 +13,9 @@ import (
 )
 
 func writeReport(path string, f *sessiondir.Folder, result *Result, set *hrir.Set) error {
-	return report.Session{Folder: f, Findings: result.Findings, Identification: result.Report, Budget: result.Budget, Set: set}.Write(path)
+	return report.Session{
+		Folder: f, Findings: result.Findings, Identification: result.Report, Budget: result.Budget, Pose: result.Pose, Set: set,
+	}.Write(path)
 }
 
 // Report writes the HTML report of a stored session to a file. It shows the stored result, or

@@ -44,6 +44,8 @@ type Result struct {
 	// shares are the errors that the steps so far have owned up to, and unchecked those that they could not see.
 	shares    []budget.Share
 	unchecked []budget.Blind
+	// perDegree is what this head loses when it is turned by a degree.
+	perDegree budget.Scores
 }
 
 // resultFormat is the version of result.json, and of a command's JSON.

@@ -1,6 +1,11 @@
 package budget
 
 import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/cmplxs"
+
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/estimate/divide"
@@ -25,4 +30,24 @@ func cut(head *hrir.Set, windows []divide.Window) (Scores, error) {
 		}
 	}
 	return Between(shorter, head)
+}
+
+// continued scores the flat continuation below a crossover in Hz. It is right if the head has stopped shaping the sound
+// there, and is taken to be wrong by as much as the level still changes in the octave above.
+func continued(head *hrir.Set, crossover float64) (Scores, error) {
+	const resolution = 50 // Hz
+	fft := dsp.NewFFT(dsp.FastLength(max(head.Taps(), int(head.SampleRate/resolution))))
+	joint := min(fft.Len()/4, int(math.Round(crossover/head.SampleRate*float64(fft.Len()))))
+	shelved := head.Blank(fft.Len())
+	for i, pair := range head.Responses {
+		for ear, h := range pair {
+			bins := fft.Forward(nil, dsp.Resized(h, fft.Len()))
+			if own := cmplx.Abs(bins[joint]); own > 0 {
+				cmplxs.ScaleReal(cmplx.Abs(bins[2*joint])/own, bins[:joint+1])
+			}
+			fft.Inverse(shelved.Responses[i][ear], bins)
+		}
+	}
+	scores, err := Between(shelved, head)
+	return Scores{ILD: scores.ILD, ERB: scores.ERB}, err
 }

@@ -1,6 +1,7 @@
 package budget
 
 import (
+	"cmp"
 	"slices"
 
 	"hrtfrig/hrir"
@@ -19,34 +20,39 @@ type Take struct {
 	Crossover float64
 	// Room has no References if the session has none.
 	Room Room
+	// PerDegree is what that function gives for the Set.
+	PerDegree Scores
 }
 
-// Shares are those of the identification, the passes, the room and the window. It changes nothing.
+// Shares are those of the identification, the passes, the window, the bass and the room. It changes nothing.
 func (t Take) Shares() ([]Share, error) {
-	shares, head := slices.Concat(identified(t.Report, t.Set.Errors), compared(t.Report.Passes)), Sample(t.Set)
-	if !slices.ContainsFunc(head.Responses, func(p hrir.Pair) bool { return dsp.Energy(p[hrir.Left])+dsp.Energy(p[hrir.Right]) > 0 }) {
-		return shares, nil // silence is another's finding
+	shares, head := slices.Concat(identified(t.Report, t.Set.Errors), compared(t.Report.Passes, t.PerDegree)), Sample(t.Set)
+	if isSilent(head) {
+		return shares, nil
+	}
+	var failure error
+	scored := func(scores Scores, err error) Scores {
+		failure = cmp.Or(failure, err)
+		return scores
 	}
 	if t.Windows != nil {
-		scores, err := cut(head, t.Windows)
-		if err != nil {
-			return nil, err
-		}
-		shares = append(shares, Share{Source: Window, Scores: scores})
+		shares = append(shares, Share{Source: Window, Scores: scored(cut(head, t.Windows))})
+	}
+	if t.Crossover > 0 {
+		shares = append(shares, Share{Source: Bass, Scores: scored(continued(head, t.Crossover))})
 	}
 	if t.Room.References == nil {
-		return shares, nil
+		return shares, failure
 	}
 	r, err := newReplay(t.Room, head, t.Crossover)
 	if err != nil {
 		return nil, err
 	}
-	echoes, err := r.echoes()
-	if shares = append(shares, Share{Source: Window, Scores: echoes}); err != nil || t.Room.Leaking == 0 {
-		return shares, err
+	shares = append(shares, Share{Source: Window, Scores: scored(r.echoes())})
+	if t.Room.Leaking > 0 {
+		shares = atLeast(shares, Share{Source: Leakage, Scores: scored(r.leakage())})
 	}
-	leakage, err := r.leakage()
-	return atLeast(shares, Share{Source: Leakage, Scores: leakage}), err
+	return shares, failure
 }
 
 // atLeast enters a second estimate of one source. Each misses a part of it, so the greater counts.
@@ -63,9 +69,11 @@ func atLeast(shares []Share, second Share) []Share {
 const (
 	// Where an estimator gives levels alone, the ITD is taken to err by itdPerERB µs for each dB of ERB.
 	itdPerERB = 4
-	// An error spread evenly over the spectrum, with the amplitude of the responses, would score so many dB. One of −24 dB
+	// Such an estimator draws its floor out over the whole slot, of which a window keeps about a third. This is the root.
+	floorKept = 0.58
+	// An error spread evenly over the spectrum, with the amplitude of the responses, would score so many dB. One of −22 dB
 	// then reaches the ERB's limit.
-	erbPerAmplitude, ildPerAmplitude = 16, 5
+	erbPerAmplitude, ildPerAmplitude = 12, 3
 )
 
 // identified is what an identification knows of its own error. errors are the set's.
@@ -84,6 +92,9 @@ func identified(report *identify.Report, errors []float64) (shares []Share) {
 	}
 	if a == nil || a.ITD == 0 {
 		for i := range shares {
+			if shares[i].Source == Leakage {
+				shares[i].Scores = shares[i].Times(floorKept)
+			}
 			shares[i].ITD = itdPerERB * shares[i].ERB
 		}
 	}
@@ -91,12 +102,13 @@ func identified(report *identify.Report, errors []float64) (shares []Share) {
 }
 
 // compared is what the way back showed, and nothing without one.
-func compared(p *identify.Passes) []Share {
+func compared(p *identify.Passes, perDegree Scores) []Share {
 	if p == nil || !p.Compared {
 		return nil
 	}
 	// Healthy passes differ by up to this many dB. Of the rest nobody knows which pass has it, and it lies in one ear.
 	const healthy = 0.2
 	excess := max(0, p.Difference-healthy)
-	return []Share{{Source: Sway, Scores: Scores{p.ILD, p.ITD, p.ERB}}, {Source: Passes, Scores: Scores{ILD: excess, ERB: excess}}}
+	sway := Scores{p.ILD * perDegree.ILD / usualPerDegree.ILD, p.ITD, p.ERB * perDegree.ERB / usualPerDegree.ERB}
+	return []Share{{Source: Sway, Scores: sway}, {Source: Passes, Scores: Scores{ILD: excess, ERB: excess}}}
 }

@@ -15,6 +15,7 @@ import (
 	"hrtfrig/internal/estimate/angles"
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/references"
+	"hrtfrig/internal/estimate/seat"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/measure/method/sweeps"
@@ -30,7 +31,9 @@ type Session struct {
 	Identification *identify.Report
 	// Budget is nil for a result that was stored without one.
 	Budget *budget.Budget
-	Set    *hrir.Set
+	// Pose is nil if none was heard.
+	Pose *seat.Report
+	Set  *hrir.Set
 }
 
 var sessionMeanings = [...]string{
@@ -49,7 +52,7 @@ func (s Session) Write(path string) error {
 	if m.Rig != "" {
 		p.Subtitle += ", on the rig " + m.Rig
 	}
-	p.Sections = append(p.Sections, budgetSection(s.Budget))
+	p.Sections = append(p.Sections, budgetSection(s.Budget), poseSection(s.Pose))
 	take := s.take()
 	if s.Set != nil {
 		r := newResponses(s.Set)

@@ -60,17 +60,15 @@ func (p Population) draw(n int) Case {
 	if d.chance(0.5) {
 		c.Simulation = fmt.Sprintf("motor_noise: %.0fdB", d.between(-10, 5))
 	}
-	c.Person, c.Output = d.person(c.Head), "azimuth_step: 6"
+	c.Person, c.Output = d.person(c.Head), "azimuth_step: 4"
 	if c.Head.Askew {
-		c.Output += correctionOff
+		c.Output += ", correct_pose: false"
 	}
 	if d.chance(0.3) {
 		c.Fault = d.fault()
 	}
 	return c
 }
-
-const correctionOff = ""
 
 // arc is mostly small, since a session costs as much as it has loudspeakers, and stays within what
 // was measured of the head.
