@@ -156,3 +156,29 @@ func (r *registration) meanSquare(c course, axis int) float64 {
 	}
 	return sum / weights
 }
+
+// firstShare is how much the person moved within the first pass, over what a steady sway would have given there. It is
+// small if they relaxed or sat anew once the table had stopped, and 1 if they moved too little to tell.
+func (r *registration) firstShare() float64 {
+	const (
+		steady    = 0.5 // the RMS within a pass over that between the passes
+		leastMove = 3   // µs RMS, or 1 mm
+	)
+	var usual pose
+	for _, m := range r.meetings {
+		for axis, v := range r.at(r.looks[m.there].frame) {
+			usual[axis] += v / float64(len(r.meetings))
+		}
+	}
+	var within, between float64
+	for _, m := range r.meetings {
+		l := r.looks[m.back]
+		lever, there := leverage(l.source, l.ear), r.at(r.partner(l.frame))
+		lever[yaw], lever[clock] = 0, 0 // which may differ with no movement at all
+		within, between = within+math.Pow(lever.dot(there.minus(usual)), 2), between+math.Pow(lever.dot(r.at(l.frame).minus(there)), 2)
+	}
+	if between < leastMove*leastMove*float64(len(r.meetings)) {
+		return 1
+	}
+	return math.Sqrt(within/between) / steady
+}

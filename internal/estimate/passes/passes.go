@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/snapshot"
 	"hrtfrig/internal/judge/stretch"
 )
 
@@ -91,6 +92,10 @@ const (
 	mostDifference = 0.5
 	// With more than √3 times the scatter, the mean of two passes is noisier than the better one.
 	mostRoughness = 1.7
+	// Likewise, the mean pose is further from the seat than that of a first pass with so small a share of the movement.
+	leastFirstShare = 0.6
+	// fewestPeriods in a turn can do without a second pass.
+	fewestPeriods = 40
 )
 
 // WorthJoining takes the frames of the first pass, and of the later ones together.
@@ -114,7 +119,11 @@ func (r *registration) report(all []identify.Span) identify.Passes {
 	p := identify.Passes{Compared: true, Sway: r.sway.turn, Shift: r.sway.shift / 1000, Difference: r.difference()}
 	p.Joined = WorthJoining(stretch.Length(all[0]), later) && p.Difference <= mostDifference && r.roughness() <= mostRoughness
 	levels, times := 1.0, 1.0
-	if p.Joined {
+	switch share := r.firstShare(); {
+	case !p.Joined:
+	case share < leastFirstShare && snapshot.PeriodsPerTurn(r.take, all[0]) >= fewestPeriods:
+		p.Joined, levels, times = false, share, share
+	default:
 		// The course corrects the yaw in full, the roll for its delays, and the pitch not at all.
 		remains := func(share float64) float64 { return math.Sqrt(1 - r.twice*(1-share*share)) }
 		levels, times = remains(math.Hypot(meanShare, r.doubt)/math.Sqrt2), remains(r.doubt)

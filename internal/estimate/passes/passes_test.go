@@ -192,6 +192,19 @@ func TestAWorseWayBackIsOnlyAWitness(t *testing.T) {
 	}
 }
 
+func TestAPersonWhoSitsAnewForTheWayBackKeepsTheFirstPass(t *testing.T) {
+	t.Parallel()
+	take, later := trip{signal: playback.PerfectSweep, there: 3, back: 3}.record(t)
+	anew := course{[]float64{3 * rate, 3.05 * rate}, []pose{{}, {roll: 1, front: 3, up: -4}}}
+	take, err := newExcitation(take).steadied(t.Context(), anew, later)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if j := join(t, take, later); !j.Report.Compared || !j.Untouched || j.Report.Shift < 0.001 || j.Report.ITD > hrir.AudibleITD {
+		t.Errorf("%+v", j.Report)
+	}
+}
+
 func TestTheWayBackFillsAHoleThatCouldNotBeBridged(t *testing.T) {
 	t.Parallel()
 	turned := func(seconds float64) float64 { return 1.5 * max(0, min(1, 2*(seconds-11.5))) }
