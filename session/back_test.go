@@ -2,12 +2,16 @@ package session
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 
+	"hrtfrig/hrir"
+	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/estimate/angles"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/measure/step"
@@ -124,5 +128,64 @@ func TestATableThatSlippedIsNotSentBack(t *testing.T) {
 	expectFinding(t, result.Findings, verdict.Failed, finding.TableStalled)
 	if angle := o.Progress().Angle; angle < 360 || o.Drive.CheckPosition() == nil {
 		t.Errorf("its controller ended at %g°, and is trusted: %v", angle, o.Drive.CheckPosition() == nil)
+	}
+}
+
+func TestTheWayBackLessensSwayAndSaysWhatIsLeft(t *testing.T) {
+	t.Parallel()
+	take := func(wayBack bool) (*Result, hrir.Scores) {
+		p := rigtest.Profile(t, rigtest.Keys{
+			"table":      fmt.Sprintf("{driver: simulated, revolution: 10s, pre_roll: 200ms, way_back: %v}", wayBack),
+			"simulation": "{person: {sway: 1}}", "output": "{azimuth_step: 10}",
+		})
+		result := measure(t, p)
+		if finding.Disturbance.In(result.Findings) {
+			t.Errorf("sway passes for a cough: %v", result.Findings)
+		}
+		return result, scored(t, p, result)
+	}
+	alone, first := take(false)
+	joined, both := take(true)
+	seen := joined.Report.Passes
+	t.Log(first, both, *seen)
+	if alone.Report.Passes.Compared || !seen.Joined || seen.Sway < 0.5 || seen.Sway > 2 || seen.Shift < 0.001 || seen.Shift > 0.004 {
+		t.Errorf("1° and 2 mm are reported as %+v, and as %+v of one pass", seen, alone.Report.Passes)
+	}
+	if both.ITD.P95 >= first.ITD.P95 || both.ILD.P95 >= first.ILD.P95 || both.ERB.P95 >= first.ERB.P95 || both.ITD.P95 > 1.5*seen.ITD {
+		t.Errorf("both passes give %v, the first %v, and %+v is predicted", both, first, seen)
+	}
+}
+
+func TestWhatIsWorkedOutWhileTheTableReturnsIsWhatTheFolderGives(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		events string
+		early  bool
+	}{"a whole first pass": {"", true}, "a hole to fill": {"{kind: stall, angle: 100, for: 700ms}", false}} {
+		p := rigtest.Profile(t, rigtest.Keys{
+			"loudspeakers": "[{output: 1, count: 2, elevation: 0, elevation_step: 40, distance: 1.5m}]",
+			"audio":        "{driver: simulated, sample_rate: 16kHz}", "table": "{driver: simulated, revolution: 110s}",
+			"simulation": "{person: {sway: 0.2}, events: [" + c.events + "]}",
+		})
+		s := newSession(t, p)
+		result, err := s.Measure(t.Context())
+		if err != nil || result.SOFA == "" {
+			t.Fatal(name, err, result.Findings)
+		}
+		early, seen := s.firstPass.Load().early, result.Report.Passes
+		if early == nil && c.early || (early != nil && early.Result == nil) != c.early || !seen.Compared || seen.Joined {
+			t.Errorf("%s: the early work is %v, and the passes are %+v", name, early != nil, seen)
+		}
+		written, err := sofa.Read(result.SOFA)
+		if err != nil {
+			t.Fatal(err)
+		}
+		again, _, err := Identify(t.Context(), result.Folder, IdentifyOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !reflect.DeepEqual(written.Responses, again.Responses) || len(again.Directions) != 72 {
+			t.Errorf("%s: the folder gives other responses, in %d directions", name, len(again.Directions))
+		}
 	}
 }

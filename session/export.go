@@ -36,7 +36,10 @@ func (s *Session) startExport(ctx context.Context, result *Result) *export {
 	e := &export{cancel: cancel, inspected: make(chan struct{}), done: make(chan struct{}), result: *result}
 	e.result.Findings = slices.Clone(result.Findings)
 	f := *s.folder
-	f.Manifest.Inspection = s.firstPass.Load() // to go on from
+	ahead := s.firstPass.Load()
+	if ahead != nil {
+		f.Manifest.Inspection = ahead.inspection // to go on from
+	}
 	inspect := func() (err error) {
 		defer close(e.inspected)
 		e.inspection, err = s.prepared.method.Inspect(ctx, &f)
@@ -47,7 +50,8 @@ func (s *Session) startExport(ctx context.Context, result *Result) *export {
 		if err := inspect(); err != nil {
 			return err
 		}
-		e.set, err = responses(ctx, &f, s.prepared.profile, IdentifyOptions{Options: s.options.Identify}, &e.result)
+		o := IdentifyOptions{Options: s.options.Identify, early: ahead.await(ctx)}
+		e.set, err = responses(ctx, &f, s.prepared.profile, o, &e.result)
 		return err
 	}
 	guard.Start(func() error {

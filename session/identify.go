@@ -31,6 +31,8 @@ type IdentifyOptions struct {
 	Finish func(*rig.Output) error
 	// AcceptFailed gives responses even if the verdict is failed.
 	AcceptFailed bool
+
+	early *method.Early
 }
 
 // Identify computes the responses of a stored session, and changes nothing in its folder. The set
@@ -94,7 +96,7 @@ func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o Iden
 		return nil, nil
 	}
 	identified := func(step float64) (*identify.Result, error) {
-		options := method.Options{Options: o.Options, Raw: o.Raw, Output: output}
+		options := method.Options{Options: o.Options, Raw: o.Raw, Output: output, Early: o.early}
 		options.AzimuthStep = step
 		return m.Identify(ctx, f, options)
 	}

@@ -58,6 +58,7 @@ func (s *Session) conclude(ctx context.Context, result *Result, err error) error
 		}), err))
 	}
 	s.export.abandon()
+	s.firstPass.Load().abandon()
 	if result.Folder == "" {
 		result.describe(s.folder)
 	}

@@ -20,7 +20,6 @@ import (
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/internal/sessiondir"
-	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/rig"
 )
 
@@ -75,8 +74,8 @@ type Session struct {
 
 	// waiting is nil except while Options.Confirm runs.
 	waiting *waiting
-	// firstPass is the judgement made while the table turned round; nil for none.
-	firstPass atomic.Pointer[record.Inspection]
+	// firstPass is what has been made of it since the table turned round; nil for none.
+	firstPass atomic.Pointer[headStart]
 	table     tableWord
 	// earlier is the exposure of a resumed session so far.
 	earlier *calibration.Exposure

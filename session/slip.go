@@ -29,8 +29,10 @@ func (s *Session) mayReturn(ctx context.Context, firstPass *sessiondir.Folder) (
 	if errors.Is(err, guard.ErrPanic) {
 		return false, err
 	}
-	s.firstPass.Store(inspection)
 	word, err := hearTable(ctx, s.prepared.method, firstPass, inspection)
+	if inspection != nil {
+		s.firstPass.Store(s.startAhead(ctx, firstPass, inspection))
+	}
 	return word != slipped, err
 }
 
