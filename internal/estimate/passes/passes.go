@@ -103,12 +103,12 @@ func WorthJoining(first, later int64) bool {
 	return float64(later) >= leastShare*float64(first) && first+later <= mostFrames
 }
 
-// What a sway of 1° RMS on each axis leaves in one pass: ILD and ERB in dB, ITD in µs. They lie between those of a
-// dummy head and of a person.
+// What one pass of a dummy head is off by, for each degree of sway as it is measured here, which reads a tenth high.
+// ILD and ERB are in dB, ITD in µs.
 const (
-	ildPerDegree = 0.55
-	itdPerDegree = 17
-	erbPerDegree = 0.9
+	ildPerDegree = 0.52
+	itdPerDegree = 15.5
+	erbPerDegree = 0.82
 )
 
 func (r *registration) report(all []identify.Span) identify.Passes {
