@@ -7,9 +7,10 @@ import (
 
 	"hrtfrig/calibration"
 	"hrtfrig/capture"
-	"hrtfrig/hrir/sofa"
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/measure/method"
+	"hrtfrig/internal/measure/method/tracked"
 	"hrtfrig/internal/measure/methods"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
@@ -66,9 +67,21 @@ func (p *preparation) admitLevel() error {
 	return mixer.Admit(p.programme.Source)
 }
 
-// admitResult refuses a result that could not be finished or written.
+// admitResult refuses a result that could not be finished or written, and has the plan count the finished directions.
 func (p *preparation) admitResult() error {
-	return sofa.CheckSize(p.programme.Plan.Directions, p.profile.Excitation.Taps)
+	planned := finish.Planned{SampleRate: p.profile.Rate(), Slot: p.profile.Excitation.Taps}
+	if p.calibration != nil {
+		planned.References = p.calibration.ReferencesFor(planned.Slot)
+	}
+	turns := p.method.Name() != tracked.Name
+	if turns {
+		planned.Directions = finish.Rings(p.profile)
+	}
+	directions, err := planned.Admit(p.profile.Output)
+	if turns {
+		p.programme.Plan.Directions = directions
+	}
+	return err
 }
 
 func splCeiling(c *calibration.Calibration, limit float64) func(playback.Source) error {

@@ -163,8 +163,8 @@ func cover(field *hrir.Field, o rig.Output) (coverage, error) {
 	case o.Unmeasured == "omit" || o.Grid == "even": // which promises a spacing, and no list of directions
 		return coverage{inside, nil, verdict.Findings{finding.UnmeasuredOmitted.At(verdict.Good, "%s, and are left out.", count)}}, nil
 	}
-	return coverage{}, fmt.Errorf(
-		"%s; pass --unmeasured omit to leave them out, or --unmeasured mark to have them extrapolated and marked", count)
+	return coverage{}, fmt.Errorf("%s; pass --unmeasured omit to leave them out, or --unmeasured mark to have them "+
+		"extrapolated and marked (in a profile, output.unmeasured)", count)
 }
 
 // withSinglePoles keeps the first of the responses at each pole, where every azimuth is the same direction.
