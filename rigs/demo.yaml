@@ -21,6 +21,11 @@ excitation:
   taps: 512
   level: -30dB
 
+output:
+  azimuth_step: 2deg
+  grid: even           # some 2,400 directions, and a file of 10 to 13 MB
+  spacing: 4deg
+
 simulation:
   room: chamber
   peak_snr: 80dB

@@ -72,6 +72,10 @@ func addOutputFlags(cmd *cobra.Command, flags []outputFlag) func(*rig.Output) er
 				}
 			}
 		}
+		// Rings that were asked to be coarser than the profile's even grid are what is wanted, and could not fill it.
+		if step, _ := cmd.Flags().GetFloat64("azimuth-step"); chosen == "" && o.Grid == "even" && step > float64(o.Spacing) {
+			o.Grid = "rings"
+		}
 		return o.Check()
 	}
 }

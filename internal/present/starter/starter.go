@@ -52,7 +52,18 @@ func (c Choice) Profile(file string) ([]byte, error) {
 	if !tables.Capabilities(p).FixedSpeed {
 		text = chosen(text, "revolution")
 	}
-	return []byte(text), nil
+	return []byte(text + grid(len(p.Loudspeakers))), nil
+}
+
+// grid keeps the file under 15 MB, which players load at once. Steps of 4° lose nothing audible of a head.
+func grid(loudspeakers int) string {
+	// mostRings of 90 directions and 320 taps fit. More lie so close that they can be interpolated, and thinned at the poles.
+	const mostRings = 32
+	if loudspeakers <= mostRings {
+		return "\noutput:\n  azimuth_step: 4deg   # 'hrtfrig identify --azimuth-step 1' gives more from the same take\n"
+	}
+	return "\noutput:\n  azimuth_step: 2deg\n  grid: even           # 'hrtfrig identify --grid rings' gives the measured directions\n" +
+		"  spacing: 4deg\n"
 }
 
 // chosen leaves a key to the calibration.
