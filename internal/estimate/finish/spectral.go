@@ -40,40 +40,6 @@ func equaliseDiffuseField(set *hrir.Set, maxBoost float64) {
 	record(set, "diffuse-field equalised")
 }
 
-// makeMinimumPhase works in place, and keeps each response's onset by its delay.
-func makeMinimumPhase(set *hrir.Set) {
-	if set.Delays == nil {
-		set.Delays = make([][2]float64, len(set.Responses))
-	}
-	addOnsets := func(sign float64) {
-		parallel.Each(len(set.Responses), func() func(int) {
-			return func(i int) {
-				for ear, h := range set.Responses[i] {
-					set.Delays[i][ear] += sign * dsp.HalfPeakOnset(h)
-				}
-			}
-		})
-	}
-	addOnsets(1)
-	changeSpectra(set, dsp.FastLength(8*set.Taps()), func(_ int, fft *dsp.FFT, bins []complex128) {
-		logs, strongest := make([]float64, len(bins)), math.SmallestNonzeroFloat32
-		for _, v := range bins {
-			strongest = max(strongest, dsp.BinPower(v))
-		}
-		for k, v := range bins {
-			logs[k] = math.Log(dsp.BinPower(v)+1e-10*strongest) / 2
-		}
-		for k, v := range fft.MinimumPhaseLog(logs) {
-			bins[k] = cmplx.Exp(v)
-		}
-	})
-	addOnsets(-1)
-	for i, d := range set.Delays {
-		set.Delays[i] = [2]float64{max(0, d[0]), max(0, d[1])}
-	}
-	record(set, "made minimum-phase, with delays")
-}
-
 // changeSpectra filters every response in place, through a transform of length n.
 func changeSpectra(set *hrir.Set, n int, change func(direction int, fft *dsp.FFT, bins []complex128)) {
 	parallel.Each(len(set.Responses), func() func(int) {
