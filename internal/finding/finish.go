@@ -13,6 +13,9 @@ var (
 	WindowCutsEnergy = finishing.define("window-cuts-energy", doubtful,
 		"The window cuts into the responses.",
 		"Lengthen it with `--window`, unless what it cuts is an echo.")
+	TrebleLacking = finishing.define("treble-lacking", good,
+		"A loudspeaker is too weak in the treble to be divided out in full.",
+		"Raise `--max-boost` as far as the noise allows, or use loudspeakers that reach higher.")
 	Pose = finishing.define("pose", goodOrDoubtful,
 		"How the head sat, by the take itself, and what of that is corrected.",
 		"If it was far off, check the seat, the table's zero and the loudspeakers' elevations.")

@@ -77,6 +77,8 @@ type Division struct {
 	gains    [][]float64
 	inverses [][2][]complex128
 	lowest   []int
+	// kept is the share of each bin's amplitude that the division restores, for the ear that has less.
+	kept [][]float64
 }
 
 // New prepares for references that have the time origin of the slots.
@@ -91,7 +93,7 @@ func New(references []hrir.Pair, o Options) (*Division, error) {
 	fft := dsp.NewFFT(d.n)
 	for m, pair := range references {
 		var inverses [2][]complex128
-		lowest := 0
+		lowest, kept := 0, slices.Repeat([]float64{1}, d.n/2+1)
 		for ear, reference := range pair {
 			cut := make([]float64, d.n)
 			fold(cut, reference, d.Windows[m].gains(o.SampleRate, len(reference)))
@@ -102,12 +104,15 @@ func New(references []hrir.Pair, o Options) (*Division, error) {
 			}
 			// At twice the floor the inverse is 0.13 dB short.
 			lowest = max(lowest, 1+slices.IndexFunc(bins[1:], func(r complex128) bool { return dsp.BinPower(r) >= 2*floor }))
-			inverses[ear] = invert(bins, floor, o.DelayTaps())
+			inverses[ear] = invert(slices.Clone(bins), floor, o.DelayTaps())
+			for k, r := range bins {
+				kept[k] = min(kept[k], cmplx.Abs(r*inverses[ear][k]))
+			}
 		}
 		heard := d.Windows[m]
 		heard.Arrival += o.late(m)
 		d.gains, d.inverses = append(d.gains, heard.gains(o.SampleRate, o.Taps)), append(d.inverses, inverses)
-		d.lowest = append(d.lowest, lowest)
+		d.lowest, d.kept = append(d.lowest, lowest), append(d.kept, kept)
 	}
 	return d, nil
 }
@@ -168,6 +173,12 @@ func (d *Division) Inverse(m, ear int) []complex128 { return d.inverses[m][ear] 
 // Lowest is the frequency in Hz of the first bin above 0 Hz at which loudspeaker m is strong enough to be divided out in full.
 func (d *Division) Lowest(m int) float64 {
 	return float64(d.lowest[m]) * d.options.SampleRate / float64(d.n)
+}
+
+// Kept is the share of the amplitude near a frequency in Hz that the division restores for loudspeaker m: 1 unless the
+// reference is weaker there than MaxBoost allows.
+func (d *Division) Kept(m int, hz float64) float64 {
+	return d.kept[m][min(int(math.Round(hz/d.options.SampleRate*float64(d.n))), d.n/2)]
 }
 
 // Attribute marks a set as divided. Its value says how.

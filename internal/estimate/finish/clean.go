@@ -18,6 +18,8 @@ type Cleaned struct {
 	Windows []divide.Window
 	// Crossover is the highest frequency in Hz below which a response was continued flat; 0 for none.
 	Crossover float64
+	// Lacking is the ERB score in dB of the treble that the references were too weak for. A finding tells of it.
+	Lacking float64
 	// Timed says that the responses' delays are those of the head alone, since the flight times were divided out.
 	Timed    bool
 	Findings verdict.Findings
@@ -57,6 +59,12 @@ func Clean(raw *hrir.Set, references []hrir.Pair, slot int, o rig.Output) (*Clea
 		c.Set = divided(raw, division)
 	}
 	c.Findings = append(c.Findings, echoFindings(c.Windows, o)...)
+	if t := trebleOf(c.Set, division); t.from > 0 {
+		c.Lacking = t.lacking
+		c.Findings = append(c.Findings, finding.TrebleLacking.At(verdict.Good,
+			"From %.1f kHz on, loudspeaker %d is more than %g dB down, so its responses fade out there. "+
+				"--max-boost lifts more, as far as the noise allows.", t.from/1000, t.loudspeaker+1, float64(o.MaxBoost)))
+	}
 	record(c.Set, "%s", c.Set.Attributes[divide.Attribute])
 	delete(c.Set.Attributes, divide.Attribute)
 	c.extendBass(o.LowFrequency, division)

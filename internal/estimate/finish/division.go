@@ -1,6 +1,7 @@
 package finish
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -42,6 +43,43 @@ func divided(raw *hrir.Set, d *divide.Division) *hrir.Set {
 	})
 	d.Mark(set)
 	return set
+}
+
+// treble is what a division leaves out above the bass, since the references are too weak there.
+type treble struct {
+	// lacking is the ERB score in dB that this leaves, in all but a twentieth of the directions.
+	lacking float64
+	// from is the frequency in Hz from which the loudspeaker with that score is 3 dB short.
+	from        float64
+	loudspeaker int
+}
+
+func trebleOf(set *hrir.Set, d *divide.Division) treble {
+	// The score's bands are evenly spaced on the scale log(f + corner), in Hz.
+	const bands, lowest, highest, corner = 37, 180, 20000, 229
+	all := make([]treble, len(d.Windows))
+	for m := range all {
+		all[m].loudspeaker = m
+		for b := range bands {
+			hz := (lowest+corner)*math.Pow(float64(highest+corner)/(lowest+corner), float64(b)/(bands-1)) - corner
+			if hz < highestCrossover || hz > 0.45*set.SampleRate {
+				continue
+			}
+			// A band reaches 5 % to either side, so that a narrow notch takes little of it.
+			kept := math.Sqrt((math.Pow(d.Kept(m, 0.95*hz), 2) + math.Pow(d.Kept(m, hz), 2) + math.Pow(d.Kept(m, 1.05*hz), 2)) / 3)
+			const deepest = -25 // dB, below which a band hears its neighbours
+			all[m].lacking -= 2 * max(deepest, dsp.AmplitudeDB(kept)) / bands
+			if kept < math.Sqrt2/2 && all[m].from == 0 {
+				all[m].from = hz
+			}
+		}
+	}
+	var used []treble
+	for _, m := range sample(set.Loudspeakers, 200) {
+		used = append(used, all[m])
+	}
+	slices.SortFunc(used, func(a, b treble) int { return cmp.Compare(a.lacking, b.lacking) })
+	return used[len(used)*19/20]
 }
 
 // lateness is the seconds by which the ears heard each loudspeaker after its reference did, as when the two were

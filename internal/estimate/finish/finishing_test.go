@@ -13,9 +13,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"hrtfrig/hrir"
+	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/sim"
+	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -132,6 +134,59 @@ func TestTheWindowEndsAheadOfAnEchoAndWarnsOfCuttingTheHead(t *testing.T) {
 	}
 }
 
+func TestTrebleThatALoudspeakerLacksIsOwnedUpTo(t *testing.T) {
+	muffled := make([]float64, 256)
+	for k := range 41 { // a low-pass at 14 kHz, over a floor of −40 dB
+		muffled[20+k] = 0.99 * 0.58 * dsp.TaperedSinc(0.58*float64(k-20), 12, 5)
+	}
+	muffled[40] += 0.01
+	o := rig.DefaultOutput()
+	for _, boost := range []rig.Decibels{20, 60} {
+		o.MaxBoost = boost
+		c, err := Clean(coloured(muffled, 256), []hrir.Pair{{muffled, muffled}}, 256, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		erb := against(t, c.Set, rings(0, 0, 0)).ERB.P95
+		if c.Findings.Has("treble-lacking") != (boost == 20) || (erb > 1) != (boost == 20) || math.Abs(c.Lacking-erb) > 0.3+erb/3 {
+			t.Errorf("%g dB: ERB %.2f dB, by estimate %.2f: %v", boost, erb, c.Lacking, c.Findings)
+		}
+	}
+}
+
+func TestAPoleIsKeptOnce(t *testing.T) {
+	set, _ := shaped(t, rings(85, 90, 0), func(*rig.Output) {})
+	if len(set.Directions) != 91 || set.Directions[90].Elevation != 90 || set.Validate() != nil {
+		t.Error(set.Directions)
+	}
+}
+
+func TestKEMARSurvivesAFinerGridAndMinimumPhase(t *testing.T) {
+	kemar := func() *hrir.Set {
+		set, err := sofa.Read(measured.KEMAR(t))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var near []int // its rings each have a delay of their own
+		for i, d := range set.Directions {
+			if math.Abs(d.Elevation) <= 20 && d.Azimuth <= 120 {
+				near = append(near, i)
+			}
+		}
+		return set.Subset(near)
+	}
+	finer, _ := shaped(t, kemar(), func(o *rig.Output) { o.Grid, o.Spacing = "even", 3 })
+	if scores := against(t, finer, kemar()); scores.NMSE > -35 {
+		t.Error(scores)
+	}
+	// Its far ear's half peak lies a lobe late, which once put the phase between the ears off by 200 µs.
+	minimum, findings := shaped(t, kemar(), func(o *rig.Output) { o.MinimumPhase = true })
+	scores := against(t, minimum, kemar())
+	if strings.Contains(scores.Unseen, "phase between") || scores.ERB.P95 > 0.05 || !findings.Has("delays-apart") {
+		t.Error(scores, scores.Unseen, findings)
+	}
+}
+
 func TestAzimuthZeroUndoesATurnedHead(t *testing.T) {
 	zeroed := func(o *rig.Output) { o.ZeroAzimuth = true }
 	want, _ := shaped(t, rings(-10, 10, 0), zeroed)
@@ -182,6 +237,7 @@ func TestOtherGridsAreInterpolatedAndNothingIsInventedSilently(t *testing.T) {
 		least, outsides int
 	}{
 		"even":    {func(o *rig.Output) { o.Grid, o.Spacing, o.SampleRate = "even", 7, new(rig.Hertz(44100)) }, 600, 0},
+		"marked":  {func(o *rig.Output) { o.Grid, o.Spacing, o.Unmeasured = "even", 30, "mark" }, 46, 7},
 		"lebedev": {func(o *rig.Output) { o.Grid, o.Points, o.Unmeasured = "lebedev", 302, "omit" }, 220, 0},
 		"file":    {func(o *rig.Output) { o.Grid, o.Directions, o.Unmeasured = "file", rig.Path(table), "mark" }, 2, 1},
 	} {

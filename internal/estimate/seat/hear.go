@@ -47,14 +47,18 @@ var (
 
 // Hear finds the pose from a set without Delays, which it does not change. The directions may be any.
 func Hear(set *hrir.Set, o Options) *Report {
-	r, f := &Report{Unheard: []string{}, Correcting: o.Correct}, newFit(set.Measured())
+	r := &Report{Unheard: slices.Clone(partNames[:]), Correcting: o.Correct}
+	if set.SampleRate < leastRate {
+		return r
+	}
+	f := newFit(set.Measured())
 	if o.Pitch != nil {
 		f.pose.Pitch = *o.Pitch
 	}
 	if !f.run(o.Timed) || !f.plausible() {
-		r.Unheard = slices.Clone(partNames[:])
 		return r
 	}
+	r.Unheard = r.Unheard[:0]
 	// Elevations too few to show the roll are too few to be pitched.
 	if o.Pitch != nil && f.shows(roll) {
 		f.doubt.Pitch = 0

@@ -10,6 +10,8 @@ import (
 const (
 	// The onsets are those of this band, in Hz: above a room's rumble, and below the pinna's detail.
 	lowestHeard, highestHeard = 800, 5000
+	// leastRate in Hz holds that band, and its upper slope.
+	leastRate = 16000
 	// heardSpan is the seconds round a response's leading edge that are looked at.
 	heardSpan = 4e-3
 )

@@ -164,6 +164,7 @@ func TestWhatIsNoSeatedHeadIsNotCorrected(t *testing.T) {
 	}
 	for name, set := range map[string]*hrir.Set{
 		"swapped ears": swapped, "no delays": aligned, "silence": hrir.NewSet(48000, whole, 64),
+		"no treble":     head.Analytic(8000).Seated(posture(askew), whole, SpeedOfSound),
 		"one direction": sat(askew, whole[:1]), "one side": sat(askew, slices.DeleteFunc(slices.Clone(whole), func(d hrir.Direction) bool {
 			return r3.Dot(sphere.At(d.Azimuth, d.Elevation), r3.Vec{Y: 1}) < 0
 		})),

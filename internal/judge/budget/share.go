@@ -18,6 +18,7 @@ const (
 	Gap           Source = "gap"           // stretches of the turn that were filled in
 	Window        Source = "window"        // what it cuts from the head, and lets in of the room
 	Bass          Source = "bass"          // the continuation below the loudspeakers' range
+	Treble        Source = "treble"        // what the loudspeakers are too weak for
 	Interpolation Source = "interpolation" // to directions that no loudspeaker passed
 	Pose          Source = "pose"          // what is left of a seat askew or off the axis
 	Sway          Source = "sway"          // what is left of the person's movement
