@@ -189,3 +189,13 @@ func TestWhatIsWorkedOutWhileTheTableReturnsIsWhatTheFolderGives(t *testing.T) {
 		}
 	}
 }
+
+func TestATrackersLagDoesNotTurnTheWayBack(t *testing.T) {
+	t.Parallel()
+	p := rigtest.Profile(t, rigtest.Keys{"tracker": "{driver: simulated}"})
+	result := measure(t, p)
+	expectSound(t, p, result, -25)
+	if seen := result.Report.Passes; !seen.Joined || seen.Sway > 0.5 {
+		t.Errorf("a still person gives %+v", seen)
+	}
+}

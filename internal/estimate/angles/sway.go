@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/finding"
@@ -75,6 +77,9 @@ func (c *Course) followHead(f *sessiondir.Folder) error {
 		}
 		c.sway = append(c.sway, yaw)
 	}
+	if f.Manifest.Tracker.Frame == "room" {
+		c.centreLaterPasses(end + 1)
+	}
 	c.Findings = append(c.Findings, finding.HeadSway.At(verdict.Good, "The head swayed by up to %.1f° in yaw, which is corrected.", peak))
 	slices.Sort(tilts)
 	if tilt := tilts[len(tilts)*98/100]; tilt > f.Manifest.Tracker.MaxTilt {
@@ -83,6 +88,18 @@ func (c *Course) followHead(f *sessiondir.Folder) error {
 			tilt))
 	}
 	return nil
+}
+
+// centreLaterPasses lets their mean yaw count as ahead too, from a sample on. A tracker that turns with the table trails
+// it by its lag, one way there and the other way back, and the first pass's mean would double that.
+func (c *Course) centreLaterPasses(from int) {
+	for _, pass := range c.Passes[1:] {
+		sample := func(frame int64) int { return max(from, min(len(c.sway), int(float64(frame)/c.rate*swayRate))) }
+		if during := c.sway[sample(pass.First):sample(pass.End)]; len(during) > 0 {
+			floats.AddConst(-floats.Sum(during)/float64(len(during)), c.sway[from:])
+		}
+		from = sample(pass.End)
+	}
 }
 
 // bridgeSway draws a line across a silence, and doubts one too long for that.
