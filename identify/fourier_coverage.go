@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -47,7 +48,7 @@ func surveyCoverage(take Take, l *lattice, path azimuthPath, spans []Span, order
 		return coverage{}, incomplete
 	}
 	// No step of an unbroken turn is wider than one period at the top speed.
-	stride := path.topSpeed() * float64(l.period)
+	stride := path.topSpeedWithin(spans) * float64(l.period)
 	gaps := l.gaps()
 	c := coverage{step: min(stride, usualStep(gaps, stride*1.001))}
 	if c.highestOrder() < order {
@@ -80,6 +81,17 @@ func surveyCoverage(take Take, l *lattice, path azimuthPath, spans []Span, order
 		return c, &GapError{tooWide}
 	}
 	return c, &GapError{blind}
+}
+
+// topSpeedWithin is in degrees per frame. Between the spans the azimuth may leap, as where the sound stalled.
+func (p azimuthPath) topSpeedWithin(spans []Span) (top float64) {
+	for i, v := range p.degrees[1:] {
+		first, end := p.frame(i), p.frame(i+1)
+		if first < end && slices.ContainsFunc(spans, func(s Span) bool { return s.First <= first && end <= s.End }) {
+			top = max(top, math.Abs(v-p.degrees[i])/float64(end-first))
+		}
+	}
+	return cmp.Or(top, p.topSpeed())
 }
 
 // holesBetween are the azimuths that the table passed between the spans, and at no time within one.
