@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
@@ -67,6 +69,11 @@ func (r *checking) judgeLoudspeakers(h *hearing, p *rig.Profile, calibrated bool
 	if !calibrated {
 		tolerance += uncalibratedExcess
 	}
+	// Where the person sits is no fault of a loudspeaker.
+	centred := func(v voice) float64 {
+		return v.arrival(p.Rate()) + r3.Dot(v.direction, centreOf(r.Seating))/p.SpeedOfSound()*p.Rate()
+	}
+	usual := dsp.Median(h.each(centred))
 	for _, v := range h.voices {
 		c := record.LoudspeakerCheck{Heard: v.heard(), Level: v.level() - h.neighboursLevel(v, p)}
 		if c.Heard {
@@ -91,11 +98,12 @@ func (r *checking) judgeLoudspeakers(h *hearing, p *rig.Profile, calibrated bool
 				"is %+.0f dB from the level of its neighbours. "+
 					"Check its amplifier and that nothing stands in its way, then calibrate.", c.Level)
 		}
-		if level := delayLevel(c.Delay, p); level > verdict.Good {
+		delay := centred(v) - usual
+		if level := delayLevel(delay, p); level > verdict.Good {
 			report(level, finding.LoudspeakerDelay,
 				"arrives %+.0f samples (%+.0f cm) from the others, which moves its response towards another's slot. "+
 					"Check its distance and that the head is at the centre, then calibrate.",
-				c.Delay, 100*c.Delay/p.Rate()*p.SpeedOfSound())
+				delay, 100*delay/p.Rate()*p.SpeedOfSound())
 		}
 	}
 	if gain := dsp.Median(h.each(voice.level)); calibrated && !h.cable && (gain < leastHeadGain || gain > greatestHeadGain) {

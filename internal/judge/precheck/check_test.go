@@ -98,11 +98,11 @@ func TestEachWayOfSittingWronglyGetsItsOwnCure(t *testing.T) {
 			t.Errorf("%+v is heard %.2f times as large", c.posture, share)
 		}
 	}
-	if far := s.hear(head.Posture{Angles: pose.Angles{Yaw: -30}}); precheck.Advice(far).Worst() != verdict.Doubtful {
-		t.Errorf("turned by 30°: %+v", far)
+	if far := s.hear(head.Posture{Angles: pose.Angles{Yaw: -30}, Offset: r3.Vec{Z: -0.2}}); precheck.Advice(far).Worst() != verdict.Doubtful {
+		t.Errorf("turned by 30° and 20 cm low: %+v", far)
 	}
 	if c := s.check(); c.Findings.Worst() != verdict.Good {
-		t.Errorf("a turned head is taken for a fault of the rig: %v", c.Findings)
+		t.Errorf("that seat is taken for a fault of the rig: %v", c.Findings)
 	}
 }
 
@@ -115,6 +115,15 @@ func TestAMeasuredHeadIsHeardInAnOfficeWithOneEarReversed(t *testing.T) {
 	got := s.hear(head.Posture{Angles: pose.Angles{Yaw: -6, Roll: 5}})
 	if math.Abs(*got.Yaw+6) > 1.5 || math.Abs(*got.Roll-5) > 1.5 {
 		t.Errorf("yaw %.1f°, roll %.1f°", *got.Yaw, *got.Roll)
+	}
+}
+
+func TestAnEchoOfAnotherLoudspeakerIsNoEarlyArrival(t *testing.T) {
+	t.Parallel()
+	s := newSeated(t, "[{output: 1, count: 5, elevation: -40, elevation_step: 30, distance: 1.5m}]",
+		"{room: office, seed: 100112, loudspeakers: {gain: 2dB, resonance: 5dB}, person: {yaw: 5.6, roll: 1.2, front: -3.7cm, up: -3.5cm}}")
+	if c := s.check(); finding.LoudspeakerDelay.In(c.Findings) {
+		t.Error(c.Findings)
 	}
 }
 

@@ -38,7 +38,10 @@ func newProbe(rate, amplitude, sweepSeconds float64, loudspeakers int, voices []
 		p.starts[m] = [2]int{math.MaxInt32, math.MaxInt32}
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	gap := func() int { return gauge.FramesIn(probeWindowSeconds*(1+0.4*random.Float64()), rate) }
+	// Few voices have the time to let a room's first echoes pass.
+	const longestGap = 40e-3
+	least := max(probeWindowSeconds, min(sweepSeconds/float64(len(voices)), longestGap))
+	gap := func() int { return gauge.FramesIn(least*(1+0.4*random.Float64()), rate) }
 	at := 0
 	for _, m := range voices {
 		p.starts[m][0] = at
@@ -174,14 +177,28 @@ func (p *probe) echoes(response []float64, voices []int, rough int) []echo {
 			e.Onset += float64(rough - lead)
 			e.heard = e.Peak > leastPeak*meter.Floor()+gauge.Tiny
 		}
-		// A cough adds to one of the two.
-		echoes[i] = twice[0]
-		if !twice[0].heard || twice[1].heard && twice[1].Energy < 0.8*twice[0].Energy {
-			echoes[i] = twice[1]
-		}
+		echoes[i] = p.cleaner(twice[0], twice[1])
 		if twice[0].heard && twice[1].heard {
 			echoes[i].both = both
 		}
 	}
 	return echoes
+}
+
+// cleaner picks one of the answers to a voice's two sweeps. A cough adds to one of them, and a room's
+// echo of the sweep before, which is another voice's each time, can pass for an early onset.
+func (p *probe) cleaner(first, second echo) echo {
+	early, late := first, second
+	if second.Onset < first.Onset {
+		early, late = second, first
+	}
+	const alike = 4 // as a ratio of powers: a lost buffer leaves far less, and a cough far more
+	switch {
+	case late.Onset-early.Onset > sweepsApart*p.rate && late.Peak > early.Peak/alike && late.Energy < alike*early.Energy:
+		late.heard = late.heard || early.heard
+		return late
+	case !first.heard, second.heard && second.Energy < 0.8*first.Energy:
+		return second
+	}
+	return first
 }

@@ -1,6 +1,7 @@
 package precheck
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -96,6 +97,15 @@ func Advice(s *record.Seating) verdict.Findings {
 		level = verdict.Doubtful
 	}
 	return verdict.Findings{finding.Seating.At(level, "Seating before the turn: %s.", strings.Join(s.Advice, ", "))}
+}
+
+// centreOf is 0 along the axes that were not heard.
+func centreOf(s *record.Seating) r3.Vec {
+	if s == nil {
+		return r3.Vec{}
+	}
+	zero := new(0.0)
+	return r3.Vec{X: *cmp.Or(s.Front, zero), Y: *cmp.Or(s.Left, zero), Z: *cmp.Or(s.Up, zero)}
 }
 
 // seating finds the line between the ears from the lags between them, and its middle from

@@ -36,7 +36,7 @@ const (
 )
 
 // Side tells whether the ears are swapped, with the table at rest at o.TableAngle, which
-// must put a loudspeaker at least 12° from the median plane. It plays for 0.3 s.
+// must put a loudspeaker at least 12° from the median plane. It plays for half a second.
 func Side(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Options) (*SideResult, error) {
 	o, err := o.completed(p)
 	if err != nil {
