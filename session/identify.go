@@ -165,11 +165,11 @@ func finished(f *sessiondir.Folder, raw *hrir.Set, again atStep, output rig.Outp
 	}
 	result.add(cleaned.Findings...)
 	if cleaned.Lacking > 0 {
-		result.charge(budget.Share{Source: budget.Treble, Scores: budget.Scores{ERB: cleaned.Lacking},
-			Cure: "The loudspeakers lack some of it. Raise --max-boost as far as the noise allows, or use ones that reach higher."})
+		result.charge(budget.Share{Source: budget.Treble, Scores: budget.Scores{ERB: cleaned.Lacking}})
 	}
 	if err := result.chargeCleaned(&f.Manifest, cleaned, pairs, output); err != nil {
 		return nil, err
 	}
+	result.judgeChain(f, cleaned.Set, cleaned.Windows, head.Options{Unmatched: f.Has(sessiondir.CalibrationFile) && !output.Divide})
 	return shaped(f, cleaned, pairs, again, output, result)
 }

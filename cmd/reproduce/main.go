@@ -56,7 +56,10 @@ func run(ctx context.Context, args []string) error {
 	if _, err := os.Stat(data(sphereFile)); err != nil || len(args) == 0 {
 		return fmt.Errorf("name the document, and set HRTFRIG_DATA to the folder of the measured heads that it lists (%w)", err)
 	}
-	for _, t := range []table{roomTable(), peopleTable(), defaultTable(), nlmsTable(), orderTable(), sessionTable(), molinaTable()} {
+	tables := []table{
+		roomTable(), peopleTable(), defaultTable(), nlmsTable(), orderTable(), sessionTable(), molinaTable(), verdictTable(args[0]),
+	}
+	for _, t := range tables {
 		if len(args) > 1 && !slices.Contains(args[1:], t.name) {
 			continue
 		}

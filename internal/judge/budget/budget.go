@@ -76,15 +76,10 @@ func bySource(shares []Share) []Share {
 	return joined
 }
 
-// weight is a share's part in the score that is nearest to its limit, or furthest beyond, as a multiple of that limit.
+// weight ranks a share. Each of its scores counts by how near the whole is to that limit, or how far beyond.
 func (b *Budget) weight(s Share) float64 {
-	switch b.Worst() {
-	case b.ERB / hrir.AudibleERB:
-		return s.ERB / hrir.AudibleERB
-	case b.ILD / hrir.AudibleILD:
-		return s.ILD / hrir.AudibleILD
-	}
-	return s.ITD / hrir.AudibleITD
+	part := func(own, whole, limit float64) float64 { return math.Pow(own/limit*whole/limit, 2) }
+	return part(s.ILD, b.ILD, hrir.AudibleILD) + part(s.ITD, b.ITD, hrir.AudibleITD) + part(s.ERB, b.ERB, hrir.AudibleERB)
 }
 
 // Audible reports whether any score is beyond its limit.

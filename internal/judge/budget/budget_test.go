@@ -32,7 +32,7 @@ func TestTheSumIsThePercentileOfTheSummedErrors(t *testing.T) {
 }
 
 func TestNoShareLessensTheSumAndEverySourceHasACure(t *testing.T) {
-	sources := []Source{Noise, Aliasing, Leakage, Gap, Window, Bass, Interpolation, Pose, Sway, Passes, Gain, Delay, Method}
+	sources := []Source{Noise, Aliasing, Leakage, Gap, Window, Bass, Treble, Interpolation, Pose, Sway, Passes, Gain, Delay, Method}
 	rapid.Check(t, func(t *rapid.T) {
 		var shares []Share
 		before := Sum(nil, nil)

@@ -17,6 +17,7 @@ var cures = map[Source]string{
 	Window: "It cannot part the head's response from the room's first echoes. " +
 		"Damp or remove the nearest surfaces, such as the floor, and leave --window at its default.",
 	Bass:          "Use loudspeakers that reach lower, or quieten the room's rumble.",
+	Treble:        "The loudspeakers lack some of it. Raise --max-boost as far as the noise allows, or use ones that reach higher.",
 	Interpolation: "Ask for the directions that were measured, or set the loudspeakers closer together.",
 	Pose:          "Seat the person straight and on the axis, and measure again.",
 	Sway:          "Support the head, ask the person to keep still, and measure again.",
@@ -30,7 +31,7 @@ func (s Source) phrase() string {
 	switch s {
 	case Gap:
 		return "gaps in the turn"
-	case Window, Bass, Pose, Method:
+	case Window, Bass, Treble, Pose, Method:
 		return "the " + string(s)
 	case Passes:
 		return "the difference between the passes"

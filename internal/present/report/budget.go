@@ -23,8 +23,8 @@ func budgetSection(b *budget.Budget) section {
 	part := section{Title: "Error budget", Header: []string{"Source", "ILD (dB)", "ITD (µs)", "ERB (dB)", "Times the limit"}}
 	part.fact("Estimated error", "%s", b.Summary())
 	part.fact("Audible from", "%s", budget.Scores{ILD: hrir.AudibleILD, ITD: hrir.AudibleITD, ERB: hrir.AudibleERB})
-	if len(b.Shares) > 0 {
-		part.fact("To lessen it", "%s", b.Shares[0].Cure)
+	if b.Audible() {
+		part.fact("Cure", "%s", b.Shares[0].Cure)
 	}
 	for _, blind := range b.Unchecked {
 		part.fact("Not checked", "%s", blind.Why)
@@ -49,7 +49,7 @@ func budgetFigure(lines []budget.Share) figure {
 	p := newPlot("Error, in times the audible limit", "")
 	var names plot.ConstantTicks
 	for i, s := range lines {
-		names = append(names, plot.Tick{Value: float64(-i), Label: string(s.Source)})
+		names = append(names, plot.Tick{Value: float64(-i), Label: string(s.Source) + " "})
 	}
 	for column, score := range []struct {
 		name   string
@@ -68,6 +68,7 @@ func budgetFigure(lines []budget.Share) figure {
 		p.Legend.Add(score.name, &plotter.Line{LineStyle: style})
 	}
 	addLine(p, plotter.XYs{{X: 1, Y: 0.5}, {X: 1, Y: 0.5 - float64(len(lines))}}, grey, true)
+	p.Y.Tick.Length = 0
 	p.X.Min, p.X.Max, p.Y.Tick.Marker, p.Legend.Top = 0, 1.25*p.X.Max, names, false
 	return newFigure(p, "Error by source", fmt.Sprintf("What each source alone would leave in the finished file, estimated from the take. "+
 		"The dashed line is the limit. Bars end at %d.", longest))

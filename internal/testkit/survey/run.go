@@ -74,6 +74,9 @@ func (o Outcome) String() string {
 	if o.Scores != nil {
 		scores = fmt.Sprintf("%.2f times the limit (%s)", o.Worst(), o.Scores)
 	}
+	if b := o.Result.Budget; b != nil {
+		scores += ", predicted " + b.Summary()
+	}
 	var alarms []string
 	for _, f := range o.Result.Findings {
 		if f.Level > verdict.Good {
