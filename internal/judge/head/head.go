@@ -38,7 +38,7 @@ type Options struct {
 type Report struct {
 	Findings verdict.Findings
 	// Balance is how many dB louder the left channel is than the right, and Delay how many seconds earlier. A head's own
-	// share is up to 0.3 dB and 7 µs. Both are 0 if the directions cannot show them.
+	// share is up to 0.4 dB and 7 µs. Both are 0 if the directions cannot show them.
 	Balance, Delay float64
 	// Shares are the errors that these and a slight low cut leave. Those that can be heard by themselves are findings too.
 	Shares []budget.Share
@@ -172,9 +172,9 @@ func (j *judge) noHead(size, shadow float64) {
 }
 
 const (
-	// A head's own imbalance in dB is up to 0.3, and its own delay up to 7 µs. These are the usual sizes, of which it is not accused.
-	ownBalance = 0.22
-	ownDelay   = 4e-6
+	// A head's own imbalance in dB is up to 0.4, and its own delay up to 7 µs. It is not accused of these.
+	ownBalance = 0.3
+	ownDelay   = 6e-6
 	// imbalanceFailed is in dB.
 	imbalanceFailed = 15
 	// mostCorner is in Hz, as phaseLead gives it. Heads give up to 30.
@@ -186,9 +186,8 @@ const (
 // judgeChannels looks for what one channel does and the other does not.
 func (j *judge) judgeChannels() {
 	byPhase, corner := j.phaseLead()
-	// A head's own imbalance in these two bands is largely independent.
 	inBass, inLow := j.balance(bass), j.balance(low)
-	j.Balance = (inBass + inLow) / 2
+	j.Balance = agreed(inBass, inLow)
 	// A head can mislead the onsets or the phase, but a delay moves both alike.
 	if byOnsets := j.delay(); byOnsets*byPhase > 0 {
 		j.Delay = math.Copysign(math.Sqrt(byOnsets*byPhase), byPhase)
@@ -197,17 +196,29 @@ func (j *judge) judgeChannels() {
 	// A roll of 8° gives an ITD of 72 µs·sin(elevation), six times the limit.
 	slack := max(1, 24/float64(len(j.mirrored))) * (1 + 6*j.hiddenRoll())
 	// Once the blur is audible it allows a quarter of itself, up to where only a gross fault is named.
-	slack += min(max(0, j.options.Blur-1)/4, 2)
-	// What is not allowed for raises an alarm at about three times a head's own, and that bound is to grow with the slack.
-	own := 4*slack - 3
-	if j.judgeFilters(inBass-inLow, corner, slack) {
+	blurred := slack + min(max(0, j.options.Blur-1)/4, 2)
+	// What is not allowed for raises an alarm at about twice a head's own, and that bound is to grow with the slack.
+	own := 3*blurred - 2
+	if j.judgeTreble(slack) || j.judgeBass(inBass-inLow, corner, blurred) {
 		return // a filter also delays, and weakens
 	}
-	j.judgeBalance(own * ownBalance)
+	j.judgeBalance(max(own*ownBalance, math.Abs(inBass-inLow)/2))
 	j.charge(budget.Delay, finding.ChannelDelayed, budget.Scores{ITD: 1e6 * beyond(j.Delay, own*ownDelay)},
 		"The %s channel is delayed by %.0f µs (%.1f samples) against the other, which moves every source to one side. "+
 			"Record both ears through one converter, with the same processing and filters.",
 		lesser(j.Delay), 1e6*math.Abs(j.Delay), math.Abs(j.Delay)*j.rate)
+}
+
+// agreed is the dB of imbalance that two bands have in common. A gain moves both alike; more in one is the head's, or a window's.
+func agreed(a, b float64) float64 {
+	const alike = 0.35 // dB
+	switch {
+	case math.Abs(a-b) < alike:
+		return (a + b) / 2
+	case math.Abs(a) < math.Abs(b):
+		return a
+	}
+	return b
 }
 
 // beyond is the likely size of a fault, where the head itself may have added about own to it.
@@ -251,8 +262,8 @@ func (j *judge) judgeBalanceRoughly() {
 	}
 }
 
-// judgeFilters reports whether one channel has a filter of its own. weaker is the dB of bass that the right one lacks.
-func (j *judge) judgeFilters(weaker, corner, slack float64) bool {
+// judgeTreble reports whether one channel lacks it.
+func (j *judge) judgeTreble(slack float64) bool {
 	// Limits in dB. Two pinnae differ by up to 1, 2.5 and 3.5 in these bands.
 	for _, b := range []struct {
 		band gauge.Passband
@@ -265,16 +276,23 @@ func (j *judge) judgeFilters(weaker, corner, slack float64) bool {
 			return true
 		}
 	}
+	return false
+}
+
+// judgeBass reports whether one channel has a low cut that can be heard. weaker is the dB of bass that the right one lacks.
+// A window can take bass from one ear too, but only a filter also makes it early.
+func (j *judge) judgeBass(weaker, corner, slack float64) bool {
 	const mostBass = 1.5 // dB; heads give 0.4
+	if math.Abs(corner) <= slack*mostCorner {
+		return false
+	}
 	const lowCut = "The %s ear has less bass than the other, or has it earlier. Switch off the low cut (high-pass filter) on its channel."
-	if math.Abs(weaker) > slack*mostBass {
+	if math.Abs(weaker) > slack*mostBass && weaker*corner < 0 {
 		j.add(verdict.Doubtful, finding.ChannelFiltered, lowCut, lesser(weaker))
 		return true
 	}
-	if math.Abs(corner) > slack*mostCorner {
-		j.add(verdict.Good, finding.ChannelFiltered, lowCut, lesser(-corner))
-		j.charge(budget.Gain, finding.ChannelFiltered, budget.Scores{ERB: erbOfCorner * math.Abs(corner)}, lowCut, lesser(-corner))
-	}
+	j.add(verdict.Good, finding.ChannelFiltered, lowCut, lesser(-corner))
+	j.charge(budget.Gain, finding.ChannelFiltered, budget.Scores{ERB: erbOfCorner * math.Abs(corner)}, lowCut, lesser(-corner))
 	return false
 }
 
@@ -282,12 +300,13 @@ func (j *judge) judgeFilters(weaker, corner, slack float64) bool {
 // It reports whether it found fault.
 func (j *judge) judgeShadow(distance float64) bool {
 	// Heads give 1.9 to 4.2 dB in bass, and 5.8 to 11 in low, or 13 behind a short window.
+	// A window can also take the bass's shadow, but a gain takes as much of low's.
 	// A near source adds the ratio of the ears' distances.
-	const leastBass, leastLow, mostLow, earsApart, nearest = 0.7, 3.5, 16, 0.18, 0.15
+	const leastBass, leastLow, usualLow, mostLow, earsApart, nearest = 0.7, 3.5, 8, 16, 0.18, 0.15
 	nearness := dsp.AmplitudeDB(1 + earsApart/max(distance-earsApart/2, nearest))
 	inBass, inLow := j.shadow(bass), j.shadow(low)
 	switch {
-	case inBass < leastBass || inLow < leastLow:
+	case inBass < leastBass && inLow < usualLow || inLow < leastLow:
 		j.add(verdict.Doubtful, finding.GainControlled,
 			"An ear gains less from facing the source than any head's does (%+.1f dB in the bass). "+
 				"Switch off the recorder's automatic gain control, compressor or limiter.", inBass)
@@ -304,7 +323,7 @@ func (j *judge) judgeShadow(distance float64) bool {
 func (j *judge) judgeGain() {
 	// Heads swing by up to 0.4 dB and four times their misfit. A room, noise, or a bass that was continued from higher up
 	// raises that beyond mostMisfit, and then nothing can be told.
-	const ownSwing, perMisfit, mostMisfit = 0.7, 4, 0.45
+	const ownSwing, perMisfit, mostMisfit = 0.55, 4.5, 0.38
 	var swings [2]bool
 	var most float64
 	for ear := range swings {

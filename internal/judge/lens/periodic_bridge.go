@@ -99,7 +99,7 @@ func (p *periodic) bridge(gap run, usual bandPowers) *bridge {
 
 // mayBeTheHead reports whether a shift is so small that the head's own unevenness can give it from one cell to the next.
 func (p *periodic) mayBeTheHead(shift int) bool {
-	const unevenness = 30e-6 // s
+	const unevenness = 70e-6 // s
 	return p.coarse() && math.Abs(p.Seconds(int64(gauge.NearestZero(shift, p.Size())))) < unevenness
 }
 

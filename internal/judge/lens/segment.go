@@ -133,6 +133,11 @@ func (l lack) glitch(damaged identify.Span) Event {
 	return e
 }
 
+// power is an ear's as a share of what was predicted.
+func (c candidates) power(ear int, s identify.Span) float64 {
+	return dsp.Energy(c.heard[ear][s.First:s.End]) / (dsp.Energy(c.before[ear][s.First:s.End]) + gauge.Tiny)
+}
+
 // kept is how much of an ear's predicted amplitude was heard.
 func (c candidates) kept(ear int, s identify.Span) float64 {
 	predicted := c.before[ear][s.First:s.End]
@@ -141,7 +146,9 @@ func (c candidates) kept(ear int, s identify.Span) float64 {
 
 func (c candidates) lack(s identify.Span) lack {
 	for ear, cutOut := range []lack{leftCutOut, rightCutOut} {
-		if c.kept(ear, s) < 0.6 && math.Abs(c.kept(1-ear, s)-1) < 0.1 && c.predictsAround(s) {
+		// Where the head changes too fast to be foretold, only the levels can be compared.
+		weakened := c.kept(ear, s) < 0.6 && math.Abs(c.kept(1-ear, s)-1) < 0.1 && c.predictsAround(s)
+		if weakened || c.power(ear, s) < 0.15 && c.power(1-ear, s) > 0.5 {
 			return cutOut
 		}
 	}

@@ -104,6 +104,7 @@ func Scan(ctx context.Context, recording identify.Recording, o Options, width fu
 	s.judgeBroken(stretch.Merged(broken, int64(s.watch.Block)))
 	if !o.Cable {
 		s.judgeClipping(ceilings)
+		s.judgeLimiter(extremes, o.Period)
 	}
 	s.judgeFalls(o.Cable)
 	s.result.Masked = stretch.Merged(s.result.Masked, 0)

@@ -10,7 +10,7 @@ import (
 
 // What two passes may differ by. Joining them halves it, and a sway of 1° gives half as much.
 const (
-	mostPassGain  = 0.7   // dB, summed over the ears
+	mostPassGain  = 1     // dB, summed over the ears
 	mostPassDelay = 18e-6 // s between the ears, all round
 	mostPassTilt  = 2     // dB, all round
 )

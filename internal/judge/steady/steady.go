@@ -49,8 +49,7 @@ func Judge(moments []Moment, blur float64) (r Report) {
 		}
 	}
 	seam := seam(moments)
-	if seam != nil && seam.mixed() && !finding.EarsMixed.In(r.Findings) {
-		// Only here are both sides at one angle, which slight crosstalk needs to show.
+	if seam != nil && seam.leaks() && !finding.EarsMixed.In(r.Findings) {
 		return Report{Findings: verdict.Findings{mixedFinding("during the turn")}}
 	}
 	if len(r.Findings) > 0 {
@@ -160,6 +159,12 @@ func seam(moments []Moment) *change {
 		end[i].azimuth -= turn
 	}
 	return compare(moments[:len(moments)/2], end, (first+last-turn)/2)
+}
+
+// leaks is mixed for a seam. Only there are both sides at one angle, which slight crosstalk needs to show; but the head may
+// have swayed in between, which unlike a leak leaves the ears' sum as loud as it was.
+func (c *change) leaks() bool {
+	return c.mixed() && math.Abs(c.gain(0).size+c.gain(1).size) > 3*leastGain
 }
 
 func mixedFinding(when string) verdict.Finding {

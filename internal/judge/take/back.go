@@ -10,7 +10,6 @@ import (
 	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/repair"
 	"hrtfrig/internal/judge/steady"
 	"hrtfrig/internal/judge/stretch"
@@ -125,21 +124,17 @@ func disagreement(ctx context.Context, take identify.Take, pass identify.Span, i
 		if !found {
 			continue
 		}
-		a, b := first.View(same), second.View(frame)
+		a, b := there.withoutTones(first.View(same)), back.withoutTones(second.View(frame))
 		left, leftLikeness := finder.Lag(a[0], b[0], 0, take.Taps/2)
 		right, rightLikeness := finder.Lag(a[1], b[1], 0, take.Taps/2)
 		// The ear in the shadow may hear more noise than sound.
 		likeness := max(leftLikeness, rightLikeness)
+		met++
 		if likeness > leastLikeness && min(math.Abs(left), math.Abs(right)) < meetingLag*take.SampleRate {
-			met, run = met+1, 0
+			run = 0
 			continue
 		}
-		// Where noise makes a pass unlike itself a moment later, it is no witness either way.
-		ceiling := there.likeItself(first, same) * back.likeItself(second, frame)
-		if ceiling < leastLikeness || likeness < leastLikeness && likeness > leastLikeness*ceiling {
-			continue
-		}
-		met, astray, run = met+1, astray+1, run+1
+		astray, run = astray+1, run+1
 		longestRun = max(longestRun, run)
 	}
 	if err := first.Err(); err != nil {
@@ -150,20 +145,6 @@ func disagreement(ctx context.Context, take identify.Take, pass identify.Span, i
 		return "It does not sound like the first at the same angles: the table slipped, the person moved, or the stream broke.", second.Err()
 	}
 	return "", second.Err()
-}
-
-// likeItself is the most that a view can be like a noiseless one: the root of its likeness to the next that shares none of its
-// frames. It is 1 if the head turns too far in between for that to tell.
-func (t *turn) likeItself(l lens.Lens, frame int64) float64 {
-	next := frame + 2*l.Reach()
-	if next+l.Reach() > t.Usable.End {
-		next = frame - 2*l.Reach()
-	}
-	if t.Speed*t.Seconds(2*l.Reach()) > meetingStep/2.0 {
-		return 1
-	}
-	_, likeness := t.comparer(l)(frame, next)
-	return math.Sqrt(likeness)
 }
 
 // frameFacing is a frame that is fit to look at, at which the source has an azimuth, give or take whole turns.

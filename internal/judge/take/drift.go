@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
@@ -124,7 +125,7 @@ func (t *turn) comparer(l lens.Lens) func(earlier, later int64) (lag, likeness f
 	finder := gauge.NewLagFinder(l.Size(), t.SampleRate)
 	reach := min(t.Taps/2, gauge.FramesIn(3*plainDriftSeconds, t.SampleRate))
 	return func(earlier, later int64) (lag, likeness float64) {
-		a, b := l.View(earlier), l.View(later)
+		a, b := t.withoutTones(l.View(earlier)), t.withoutTones(l.View(later))
 		var ears float64
 		for ear := range a {
 			// A silent ear is not alike to anything.
@@ -134,6 +135,26 @@ func (t *turn) comparer(l lens.Lens) func(earlier, later int64) (lag, likeness f
 		}
 		return lag / max(1, ears), likeness / max(1, ears)
 	}
+}
+
+// withoutTones clears, in place, the bins that stand far above the rest. A motor's whine would decide a comparison alone.
+func (t *turn) withoutTones(view gauge.Spectra) gauge.Spectra {
+	const standsOut = 20 // in power; the loudspeakers' chance sums seldom do
+	for _, bins := range view {
+		bin := func(hz float64) int { return min(len(bins)-1, int(2*hz/t.SampleRate*float64(len(bins)-1))) }
+		var powers []float64
+		for _, v := range bins[bin(gauge.TimingBand.Low) : bin(gauge.TimingBand.High)+1] {
+			powers = append(powers, dsp.BinPower(v))
+		}
+		// Half of an odd sequence's bins are empty.
+		most := standsOut * dsp.QuantileInPlace(powers, 0.75)
+		for f, v := range bins {
+			if dsp.BinPower(v) > most {
+				bins[f] = 0
+			}
+		}
+	}
+	return view
 }
 
 // seam is how the end of a turn meets its start.
