@@ -32,7 +32,8 @@ func (a *aperiodic) Breaks([]int64) (events []Event) {
 			last, lag = i+1, lag+next
 		}
 		if math.Abs(lag) > 0.7 {
-			if e, found := a.locate(a.stops[max(0, i-2)], a.stops[i-1], a.stops[last], a.stops[min(last+1, len(a.stops)-1)], -int64(math.Round(lag))); found {
+			earlier, later := a.stops[max(0, i-2)], a.stops[min(last+1, len(a.stops)-1)]
+			if e, found := a.locate(earlier, a.stops[i-1], a.stops[last], later, -int64(math.Round(lag))); found {
 				events, i = append(events, e), last
 			}
 		}

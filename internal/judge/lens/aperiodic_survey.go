@@ -99,7 +99,8 @@ func (a *aperiodic) Survey() (ppm float64, heard [2]bool) {
 	var rates []float64
 	var stood [2]int
 	a.stops = nil
-	for frame := max(a.Usable.First, a.Latency+int64(a.taps)) + a.Reach(); frame+a.Reach() <= a.Usable.End && a.Err() == nil; frame += a.spacing() {
+	first := max(a.Usable.First, a.Latency+int64(a.taps)) + a.Reach()
+	for frame := first; frame+a.Reach() <= a.Usable.End && a.Err() == nil; frame += a.spacing() {
 		if known[0] == nil {
 			if s := a.sight(frame, 0, near); s.strength(0) > leastStrength*float64(len(a.Loudspeakers)+3) {
 				known, a.stops = s.slots(0), []stop{{frame: frame}}

@@ -91,7 +91,7 @@ func smoothed(x []float64, width int) []float64 {
 // addCosts adds each sample's negative log-likelihood in the three states, times weight. Errors
 // have heavy tails, and damage is as wrong as silence would be.
 func addCosts(before, damaged, after []float64, weight float64, heard, ifBefore, ifAfter []float64) {
-	const chunk = 256
+	chunk := max(1, min(256, len(heard)/8)) // some must lie beside the damage
 	var fits []float64
 	for first := 0; first < len(heard); first += chunk {
 		var errors [2]float64

@@ -162,7 +162,7 @@ type repeatWatch struct {
 	filled        int
 	// Sums over the block of the power now and a period ago, and of their product.
 	now, then, product float64
-	usual              []float64 // the latest blocks' mismatches
+	usual, loudness    []float64 // the latest blocks' mismatches and powers
 }
 
 func newRepeatWatch(rate float64, period int) *repeatWatch {
@@ -209,9 +209,12 @@ func (w *repeatWatch) closeBlock() (broke bool) {
 	w.now, w.then, w.product, w.filled = 0, 0, 0, 0
 	if len(w.usual) == history {
 		usual := dsp.Quantile(w.usual, 0.8)
+		// In the midst of a cough, a period ago was as loud as now.
+		growth = max(growth, 1-dsp.Median(w.loudness)/power)
+		w.loudness = append(w.loudness[:0], w.loudness[1:]...)
 		broke = mismatch > 3*usual+0.08 && growth < (mismatch-usual)/2 && dsp.PowerDB(power) > loudness.DigitalSilence
 		w.usual = append(w.usual[:0], w.usual[1:]...)
 	}
-	w.usual = append(w.usual, mismatch)
+	w.usual, w.loudness = append(w.usual, mismatch), append(w.loudness, power)
 	return broke
 }

@@ -150,7 +150,8 @@ func (r realigned) ReadAt(left, right []float32, first int64) error {
 	clear(right)
 	for _, p := range r.pieces {
 		if s := stretch.Overlap(p.Span, identify.Span{First: first, End: first + int64(len(left))}); stretch.Length(s) > 0 {
-			if err := stretch.ReadPadded(r.recorded, left[s.First-first:s.End-first], right[s.First-first:s.End-first], s.First-p.shift); err != nil {
+			err := stretch.ReadPadded(r.recorded, left[s.First-first:s.End-first], right[s.First-first:s.End-first], s.First-p.shift)
+			if err != nil {
 				return err
 			}
 		}

@@ -61,7 +61,8 @@ func resample(take identify.Take, by record.Resampling, k *kernel) identify.Take
 	usable := stretch.Overlap(stretch.Within(take.Usable, take.Recording), identify.Span{First: reach, End: take.Recording.Frames() - reach})
 	r := resampled{take.Recording, by, k}
 	take.Recording = r
-	take.Usable = stretch.Overlap(identify.Span{First: ResampledAt(by, usable.First), End: ResampledAt(by, usable.End)}, identify.Span{End: r.Frames()})
+	take.Usable = stretch.Overlap(identify.Span{First: ResampledAt(by, usable.First), End: ResampledAt(by, usable.End)},
+		identify.Span{End: r.Frames()})
 	var masked []identify.Span
 	for _, span := range take.Masked {
 		masked = append(masked, identify.Span{First: max(0, ResampledAt(by, span.First)-reach), End: ResampledAt(by, span.End) + reach})

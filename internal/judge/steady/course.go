@@ -75,7 +75,7 @@ func (c *course) shares(moments []Moment) (shares []budget.Share) {
 	if changed != [2]bool{} {
 		shares = append(shares, budget.Share{
 			Source: budget.Gain, Scores: budget.Scores{ILD: dsp.Quantile(ilds, 0.95), ERB: dsp.Quantile(erbs, 0.95)}, Code: finding.GainChanged,
-			Cure: fmt.Sprintf("The gain of %s %s. Leave the gains alone, switch off automatic gain control and noise gates, and "+
+			Cure: fmt.Sprintf("The gain of %s %s. Leave the gains alone, switch off automatic gain control, limiters and gates, and "+
 				"check the microphones' power, their contacts and their seat.", gauge.Channels(changed), c.gainInWords()),
 		})
 	}

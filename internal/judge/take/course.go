@@ -164,7 +164,11 @@ func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (fault
 		return false
 	}
 	head := t.headLike(sights)
-	if j.judgeStall(t, sights, head) {
+	// A head seems to rest when the source passes an ear, so under a wrong zero it does that where the log does not expect it.
+	logged := func(i int) float64 { return sights[i].azimuth }
+	c := t.fit(sights, logged, 0.5, 0)
+	wrongZero := head && math.Abs(c.Offset) > offsetFailed && c.Misfit < misfitDoubtful/2
+	if !wrongZero && j.judgeStall(t, sights, head) {
 		return true
 	}
 	if !head || len(t.witnesses()) == 0 {
@@ -173,8 +177,6 @@ func (j *judge) judgeCourse(t *turn, sights []glimpse, travelled float64) (fault
 				"that takes the time and level differences of a head, from loudspeakers near the horizon.")
 		return false
 	}
-	logged := func(i int) float64 { return sights[i].azimuth }
-	c := t.fit(sights, logged, 0.5, 0)
 	if c.Misfit > misfitDoubtful {
 		if undelayed := t.fit(sights, logged, 0.5, channelDelay(sights, t.witnesses())); undelayed.Misfit < misfitDoubtful {
 			c = undelayed

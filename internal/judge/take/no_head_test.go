@@ -26,7 +26,8 @@ func synthetic(t testing.TB, loudspeakers, taps int, respond responder) identify
 	}
 	fft := dsp.NewFFT(len(x))
 	played := fft.Forward(nil, x)
-	take := identify.Take{SampleRate: rate, Excitation: x, Taps: taps, Azimuth: func(frame float64) float64 { return 360 * frame / rate / seconds }}
+	take := identify.Take{SampleRate: rate, Excitation: x, Taps: taps,
+		Azimuth: func(frame float64) float64 { return 360 * frame / rate / seconds }}
 	var samples identify.Samples
 	for ear := range samples {
 		periods := make([][]float64, 361)
@@ -85,15 +86,17 @@ func noHeads() map[string]responder {
 	const taps = 64
 	constant := func(int, int, float64) float64 { return 0.1 }
 	return map[string]responder{
-		"decaying from tap 0":  randomSeries(1, 3, 0, taps, 8),
-		"late in the slot":     randomSeries(2, 6, 44, taps, 4),
-		"filling the slot":     randomSeries(3, 2, 0, taps, 1e9),
-		"of first order":       randomSeries(4, 1, 10, taps, 12),
-		"cosine delay":         movingPulse(taps, func(m, ear int, a float64) float64 { return 30 + float64(10*ear-5)*math.Cos(a+float64(m)) }, constant),
+		"decaying from tap 0": randomSeries(1, 3, 0, taps, 8),
+		"late in the slot":    randomSeries(2, 6, 44, taps, 4),
+		"filling the slot":    randomSeries(3, 2, 0, taps, 1e9),
+		"of first order":      randomSeries(4, 1, 10, taps, 12),
+		"cosine delay": movingPulse(taps, func(m, ear int, a float64) float64 { return 30 + float64(10*ear-5)*math.Cos(a+float64(m)) },
+			constant),
 		"mirrored delay alone": movingPulse(taps, func(_, ear int, a float64) float64 { return 30 + float64(5-10*ear)*math.Sin(a) }, constant),
 		"common delay":         movingPulse(taps, func(_, _ int, a float64) float64 { return 30 + 9*math.Sin(a) }, constant),
 		"each somewhere else":  movingPulse(taps, func(m, _ int, a float64) float64 { return float64(8+16*m) + math.Sin(2*a) }, constant),
-		"gain alone":           movingPulse(taps, func(int, int, float64) float64 { return 12 }, func(_, ear int, a float64) float64 { return 0.1 + (0.1*float64(ear)-0.05)*math.Sin(a) }),
+		"gain alone": movingPulse(taps, func(int, int, float64) float64 { return 12 },
+			func(_, ear int, a float64) float64 { return 0.1 + (0.1*float64(ear)-0.05)*math.Sin(a) }),
 	}
 }
 
