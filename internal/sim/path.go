@@ -55,13 +55,13 @@ func (a *air) filtersAt(dst *earFilters, p *path, at attitude) {
 	source := p.source
 	source.Azimuth -= at.table
 	sight := at.head.Sees(source)
-	a.head.Blend(a.blend, sight.Azimuth, sight.Elevation, sight.Steady)
+	late := a.head.Blend(a.blend, sight.Azimuth, sight.Elevation, sight.Steady)
 	const gap = 2 * filter.Reach
 	width, taps := a.head.Width(), a.filterTaps()
 	copy(a.padded[gap:], a.blend[:width])
 	copy(a.padded[gap+taps:], a.blend[width:])
 
-	delay := p.delay + sight.Farther*a.samplesPerMetre
+	delay := p.delay + sight.Farther*a.samplesPerMetre + late
 	whole := math.Floor(delay)
 	var weights [gap]float32
 	for k, v := range filter.Fraction(delay - whole) {

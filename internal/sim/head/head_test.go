@@ -12,6 +12,7 @@ import (
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/pose"
+	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/rig"
 )
 
@@ -67,6 +68,27 @@ func TestAFileOfTwoDistancesGivesOneHead(t *testing.T) {
 		}
 		if got := math.Sqrt(dsp.Energy(h.At(side)[hrir.Left]) / dsp.Energy(Analytic(48000).At(side)[hrir.Left])); math.Abs(got-want) > 0.01 {
 			t.Errorf("the head is %.2f times as loud, want %g", got, want)
+		}
+	}
+}
+
+func TestABlendBetweenRingsOfUnequalDelayKeepsItsTreble(t *testing.T) {
+	h, err := Read(measured.KEMAR(t), 48000)
+	if err != nil {
+		t.Fatal(err)
+	}
+	treble := func(response []float64) (energy float64) {
+		for _, v := range dsp.NewFFT(1024).Forward(nil, dsp.Resized(response, 1024))[300:380] { // 14 to 18 kHz
+			energy += dsp.BinPower(v)
+		}
+		return dsp.PowerDB(energy)
+	}
+	blend := make([]float32, 2*h.Width())
+	for elevation := 41.0; elevation < 80; elevation += 4 {
+		late := h.Blend(blend, 31, elevation, false)
+		got, want := dsp.Converted[float64](blend[:h.Taps]), h.At(hrir.Direction{Azimuth: 31, Elevation: elevation})[hrir.Left]
+		if dB, taps := treble(got)-treble(want), dsp.HalfPeakOnset(got)+late-dsp.HalfPeakOnset(want); math.Abs(dB)+math.Abs(taps) > 0.5 {
+			t.Errorf("at %g° it is %.1f dB and %.2f taps off", elevation, dB, taps)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package head
 
 import (
 	"math"
+	"math/cmplx"
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
@@ -18,7 +19,11 @@ const (
 	lanes = 16
 )
 
-type ringKey struct{ elevation, step float64 }
+type ringKey struct {
+	elevation, step float64
+	// blended is set for a ring that is blended with those above and below it.
+	blended bool
+}
 
 // ring holds the responses of one elevation, each worked out when it is first needed.
 type ring struct {
@@ -26,6 +31,8 @@ type ring struct {
 	// nodes has a row for each step of azimuth, and then the first ones again, so that every stencil is in one piece.
 	nodes dsp.Matrix
 	known []bool
+	// late is the samples by which the nodes have been brought forward.
+	late float64
 }
 
 // Width is the length of one ear's part in what Blend gives: Taps and some zeros.
@@ -33,8 +40,8 @@ func (h *Head) Width() int { return (h.Taps + lanes - 1) / lanes * lanes }
 
 // Blend fills dst with the left and then the right ear's response, interpolated between nodes. That
 // is a hundred times quicker than At. steady promises that the elevation will come again, which
-// earns it a ring of its own.
-func (h *Head) Blend(dst []float32, azimuth, elevation float64, steady bool) {
+// earns it a ring of its own. The responses are still to be delayed by late samples.
+func (h *Head) Blend(dst []float32, azimuth, elevation float64, steady bool) (late float64) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	clear(dst)
@@ -44,13 +51,16 @@ func (h *Head) Blend(dst []float32, azimuth, elevation float64, steady bool) {
 	}
 	first, across := lagrange(azimuth / step)
 	if steady {
-		h.add(dst, h.ring(ringKey{elevation, step}), first, across, 1)
-		return
+		h.add(dst, h.ring(ringKey{elevation, step, false}), first, across, 1)
+		return 0
 	}
 	lowest, upwards := lagrange(elevation / step)
 	for i, weight := range upwards {
-		h.add(dst, h.ring(ringKey{float64(lowest+i) * step, step}), first, across, weight)
+		r := h.ring(ringKey{float64(lowest+i) * step, step, true})
+		h.add(dst, r, first, across, weight)
+		late += weight * r.late
 	}
+	return late
 }
 
 // Prepare works out every node that Blend may need for a head that tilts, and for the given steady
@@ -61,10 +71,10 @@ func (h *Head) Prepare(steady []float64) {
 	const beyond = stencil / 2 * coarseStep
 	wanted := map[*ring]bool{}
 	for elevation := -90.0 - beyond; elevation <= 90+beyond; elevation += coarseStep {
-		wanted[h.ring(ringKey{elevation, coarseStep})] = true
+		wanted[h.ring(ringKey{elevation, coarseStep, true})] = true
 	}
 	for _, elevation := range steady {
-		wanted[h.ring(ringKey{elevation, h.step})] = true
+		wanted[h.ring(ringKey{elevation, h.step, false})] = true
 	}
 	for r := range wanted {
 		parallel.Each(len(r.known), func() func(int) {
@@ -79,9 +89,25 @@ func (h *Head) ring(key ringKey) *ring {
 	}
 	if h.rings[key] == nil {
 		count := int(360 / key.step)
-		h.rings[key] = &ring{key, dsp.NewMatrix(count+stencil-1, 2*h.Width()), make([]bool, count)}
+		r := &ring{ringKey: key, nodes: dsp.NewMatrix(count+stencil-1, 2*h.Width()), known: make([]bool, count)}
+		if key.blended {
+			r.late = h.lateness(key.elevation)
+		}
+		h.rings[key] = r
 	}
 	return h.rings[key]
+}
+
+// lateness is the samples by which a ring's sound comes after Centre. In some files each ring has a delay of its own,
+// KEMAR's by up to 20 µs a degree, and blending them as they are would comb the treble.
+func (h *Head) lateness(elevation float64) float64 {
+	var sum float64
+	for _, azimuth := range []float64{0, 180} {
+		for _, response := range h.At(hrir.Direction{Azimuth: azimuth, Elevation: elevation}) {
+			sum += dsp.HalfPeakOnset(response)
+		}
+	}
+	return sum/4 - float64(h.Centre)
 }
 
 func (h *Head) add(dst []float32, r *ring, first int, weights [stencil]float64, scale float64) {
@@ -104,6 +130,9 @@ func (h *Head) fill(r *ring, node int) {
 	}
 	row := r.nodes.Row(node)
 	for ear, response := range h.At(hrir.Direction{Azimuth: float64(node) * r.step, Elevation: r.elevation}) {
+		if r.late != 0 {
+			response = broughtForward(response, r.late)
+		}
 		for k, v := range response {
 			row[ear*h.Width()+k] = float32(v)
 		}
@@ -112,6 +141,16 @@ func (h *Head) fill(r *ring, node int) {
 		copy(r.nodes.Row(again), row)
 	}
 	r.known[node] = true
+}
+
+// broughtForward moves a response by any number of samples, in its spectrum, which leaves every level as it is.
+func broughtForward(response []float64, samples float64) []float64 {
+	fft := dsp.NewFFT(dsp.FastLength(len(response) + 2*int(math.Abs(samples)) + lanes))
+	bins := fft.Forward(nil, dsp.Resized(response, fft.Len()))
+	for k := range bins {
+		bins[k] *= cmplx.Rect(1, 2*math.Pi*float64(k)*samples/float64(fft.Len()))
+	}
+	return fft.Inverse(nil, bins)[:len(response)]
 }
 
 // lagrange gives the first of the whole numbers round x, and their weights in Lagrange's polynomial.
