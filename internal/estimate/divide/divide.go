@@ -11,6 +11,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/dsp/parallel"
 )
 
 // Options describe the slots, and what is wanted of the division.
@@ -72,49 +73,74 @@ type Division struct {
 	// Windows has one for each reference, in their order.
 	Windows []Window
 
-	options  Options
-	n        int
-	gains    [][]float64
-	inverses [][2][]complex128
-	lowest   []int
+	options      Options
+	n            int
+	loudspeakers []loudspeaker
+}
+
+// loudspeaker is one's part of a Division.
+type loudspeaker struct {
+	// gains and gate are the window on what the ears heard.
+	gains []float64
+	gate  gate
+	// unringing is the filter ahead of the window's end; nil for none.
+	unringing []complex128
+	inverses  [2][]complex128
+	// overall is the filter and the inverse together.
+	overall [2][]complex128
+	lowest  int
 	// kept is the share of each bin's amplitude that the division restores, for the ear that has less.
-	kept [][]float64
+	kept []float64
 }
 
 // New prepares for references that have the time origin of the slots.
 func New(references []hrir.Pair, o Options) (*Division, error) {
-	d := &Division{Windows: Windows(references, o), options: o}
+	d := &Division{Windows: Windows(references, o), options: o, loudspeakers: make([]loudspeaker, len(references))}
 	for m, w := range d.Windows {
 		// The division moves the window's end from the arrival to the common delay.
 		const ringing = 0.25e-3 // s
 		span := max(o.DelayTaps()+int((o.late(m)+w.Closes+ringing)*o.SampleRate), int((w.Closes-w.Opens)*o.SampleRate)+1)
 		d.n = max(d.n, dsp.FastLength(span))
 	}
-	fft := dsp.NewFFT(d.n)
-	for m, pair := range references {
-		var inverses [2][]complex128
-		lowest, kept := 0, slices.Repeat([]float64{1}, d.n/2+1)
-		for ear, reference := range pair {
-			cut := make([]float64, d.n)
-			fold(cut, reference, d.Windows[m].gains(o.SampleRate, len(reference)))
-			bins := fft.Forward(nil, cut)
-			floor := level(bins, o.SampleRate) * dsp.Power(-o.MaxBoost)
-			if !(floor > 0) {
-				return nil, &SilentError{Loudspeaker: m}
-			}
-			// At twice the floor the inverse is 0.13 dB short.
-			lowest = max(lowest, 1+slices.IndexFunc(bins[1:], func(r complex128) bool { return dsp.BinPower(r) >= 2*floor }))
-			inverses[ear] = invert(slices.Clone(bins), floor, o.DelayTaps())
-			for k, r := range bins {
-				kept[k] = min(kept[k], cmplx.Abs(r*inverses[ear][k]))
-			}
-		}
-		heard := d.Windows[m]
-		heard.Arrival += o.late(m)
-		d.gains, d.inverses = append(d.gains, heard.gains(o.SampleRate, o.Taps)), append(d.inverses, inverses)
-		d.lowest, d.kept = append(d.lowest, lowest), append(d.kept, kept)
+	parallel.Each(len(references), func() func(int) {
+		v := d.NewDivider()
+		return func(m int) { d.loudspeakers[m] = v.prepare(references[m], m) }
+	})
+	if m := slices.IndexFunc(d.loudspeakers, func(l loudspeaker) bool { return l.kept == nil }); m >= 0 {
+		return nil, &SilentError{Loudspeaker: m}
 	}
 	return d, nil
+}
+
+// prepare gives the zero value for a silent reference.
+func (v *Divider) prepare(reference hrir.Pair, m int) loudspeaker {
+	o, heard := v.options, v.Windows[m]
+	g := heard.gate(o.SampleRate, min(len(reference[hrir.Left]), len(reference[hrir.Right])))
+	heard.Arrival += o.late(m)
+	l := loudspeaker{gains: heard.gains(o.SampleRate, o.Taps), gate: heard.gate(o.SampleRate, o.Taps)}
+	if o.Longest > 0 {
+		l.unringing = v.unringing(reference, v.Windows[m])
+	}
+	l.kept = slices.Repeat([]float64{1}, len(v.bins))
+	for ear, h := range reference {
+		v.cutter.cut(v.time, h, g, l.unringing)
+		bins := v.fft.Forward(v.bins, v.time)
+		floor := level(bins, o.SampleRate) * dsp.Power(-o.MaxBoost)
+		if !(floor > 0) {
+			return loudspeaker{}
+		}
+		// At twice the floor the inverse is 0.13 dB short.
+		l.lowest = max(l.lowest, 1+slices.IndexFunc(bins[1:], func(r complex128) bool { return dsp.BinPower(r) >= 2*floor }))
+		l.inverses[ear] = invert(slices.Clone(bins), floor, o.DelayTaps())
+		l.overall[ear] = slices.Clone(l.inverses[ear])
+		for k, r := range bins {
+			l.kept[k] = min(l.kept[k], cmplx.Abs(r*l.inverses[ear][k]))
+			if l.unringing != nil {
+				l.overall[ear][k] *= l.unringing[2*k]
+			}
+		}
+	}
+	return l
 }
 
 // SilentError names a reference, counted from 0, that cannot be divided out.
@@ -146,17 +172,6 @@ func invert(bins []complex128, floor float64, delay int) []complex128 {
 	return bins
 }
 
-// fold windows x and wraps it round dst, which is at least as long as the open part of the window.
-func fold(dst, x, gains []float64) {
-	clear(dst)
-	for first := 0; first < len(gains); first += len(dst) {
-		part := gains[first:min(len(gains), first+len(dst))]
-		for k, gain := range part {
-			dst[k] += gain * x[first+k]
-		}
-	}
-}
-
 // Len is the length of a divided response: even, quick to transform, and no longer than the longest window needs.
 // Bin k of a spectrum lies at k·SampleRate/Len.
 func (d *Division) Len() int { return d.n }
@@ -165,20 +180,20 @@ func (d *Division) Len() int { return d.n }
 func (d *Division) Delay() int { return d.options.DelayTaps() }
 
 // Gains is loudspeaker m's window from the slot's first tap to the last that it keeps. It must not be changed.
-func (d *Division) Gains(m int) []float64 { return d.gains[m] }
+func (d *Division) Gains(m int) []float64 { return d.loudspeakers[m].gains }
 
-// Inverse is what the Len/2+1 bins of a windowed slot are multiplied by. It must not be changed.
-func (d *Division) Inverse(m, ear int) []complex128 { return d.inverses[m][ear] }
+// Inverse is the gain from steady sound in a slot to each of the Len/2+1 bins, but for the window. It must not be changed.
+func (d *Division) Inverse(m, ear int) []complex128 { return d.loudspeakers[m].overall[ear] }
 
 // Lowest is the frequency in Hz of the first bin above 0 Hz at which loudspeaker m is strong enough to be divided out in full.
 func (d *Division) Lowest(m int) float64 {
-	return float64(d.lowest[m]) * d.options.SampleRate / float64(d.n)
+	return float64(d.loudspeakers[m].lowest) * d.options.SampleRate / float64(d.n)
 }
 
 // Kept is the share of the amplitude near a frequency in Hz that the division restores for loudspeaker m: 1 unless the
 // reference is weaker there than MaxBoost allows.
 func (d *Division) Kept(m int, hz float64) float64 {
-	return d.kept[m][min(int(math.Round(hz/d.options.SampleRate*float64(d.n))), d.n/2)]
+	return d.loudspeakers[m].kept[min(int(math.Round(hz/d.options.SampleRate*float64(d.n))), d.n/2)]
 }
 
 // Attribute marks a set as divided. Its value says how.
@@ -204,22 +219,24 @@ func (d *Division) Mark(set *hrir.Set) {
 // Divider applies a Division. It holds scratch space: use one per goroutine.
 type Divider struct {
 	*Division
-	fft  *dsp.FFT
-	time []float64
-	bins []complex128
+	cutter *cutter
+	fft    *dsp.FFT
+	time   []float64
+	bins   []complex128
 }
 
 // NewDivider costs only its scratch space.
 func (d *Division) NewDivider() *Divider {
-	return &Divider{Division: d, fft: dsp.NewFFT(d.n), time: make([]float64, d.n), bins: make([]complex128, d.n/2+1)}
+	return &Divider{d, newCutter(d.n), dsp.NewFFT(d.n), make([]float64, d.n), make([]complex128, d.n/2+1)}
 }
 
-// Spectrum windows and divides what an ear heard of loudspeaker m, at the cost of one transform, and returns the
+// Spectrum windows and divides what an ear heard of loudspeaker m, and returns the
 // Len/2+1 bins. It reads the first len(Gains(m)) taps of the slot. dst may be nil.
 func (v *Divider) Spectrum(dst []complex128, slot []float64, m, ear int) []complex128 {
-	fold(v.time, slot, v.gains[m])
+	l := &v.loudspeakers[m]
+	v.cutter.cut(v.time, slot, l.gate, l.unringing)
 	dst = v.fft.Forward(dst, v.time)
-	for k, inverse := range v.inverses[m][ear] {
+	for k, inverse := range l.inverses[ear] {
 		dst[k] *= inverse
 	}
 	return dst

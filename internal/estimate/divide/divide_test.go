@@ -3,12 +3,15 @@ package divide
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/sim/filter"
 )
 
 var usual = Options{SampleRate: 48000, Taps: 1024, Longest: 0.012, Delay: 0.001, MaxBoost: 20}
@@ -59,6 +62,28 @@ func TestOnlyAStrongEchoClosesTheWindowOnTheBass(t *testing.T) {
 		reference[arrival], reference[arrival+110] = 1, c.echo
 		if w := Windows([]hrir.Pair{{reference, reference}}, usual)[0]; w.Closes < c.least || w.Closes > c.most || (w.Echo > 0) != (c.echo > 0) {
 			t.Errorf("%s: %+v", name, w)
+		}
+	}
+}
+
+func TestALoudspeakersRingingDoesNotColourTheBass(t *testing.T) {
+	for _, corner := range []float64{60, 120, 200, 400, 800} { // Hz
+		small := make([]float64, usual.Taps)
+		small[arrival] = 1
+		filter.Chain{filter.HighPass(corner, usual.SampleRate)}.Filter(small)
+		reference := slices.Clone(small)
+		floats.AddScaled(reference[112:], 0.3, small[:usual.Taps-112]) // an echo that closes the window after 2 ms
+		d, err := New([]hrir.Pair{{reference, reference}}, usual)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, late := range []int{-12, 22} { // taps, for the near and the far ear
+			heard := dsp.Resized(slices.Concat(make([]float64, 20+late), small[20:]), usual.Taps)
+			for k, v := range d.NewDivider().Spectrum(nil, heard, 0, hrir.Left)[1:8] {
+				if level := dsp.PowerDB(dsp.BinPower(v)); math.Abs(level) > dsp.AmplitudeDB(1+harmless) {
+					t.Errorf("%g Hz, %d taps late: bin %d is off by %.2f dB", corner, late, k+1, level)
+				}
+			}
 		}
 	}
 }

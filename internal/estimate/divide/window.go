@@ -43,19 +43,28 @@ func windowUntil(closes, fade float64) Window {
 
 // Gain is the window's value at a time from the arrival.
 func (w Window) Gain(t float64) float64 {
-	rise := func(x float64) float64 {
-		if x >= 1 {
-			return 1
-		}
-		return 0.5 - 0.5*math.Cos(math.Pi*x)
+	opening, closing := w.edges(t)
+	return opening * closing
+}
+
+// edges are the two factors of Gain.
+func (w Window) edges(t float64) (opening, closing float64) {
+	if w.Fades == w.Closes {
+		const edge = 1e-9 // s: this window is a plain cut
+		return rise((t-w.Opens)/edge + 2), rise((w.Closes - t) / edge)
 	}
+	return rise((t - w.Opens) / (opensBy - opensFrom)), rise((w.Closes - t) / (w.Closes - w.Fades))
+}
+
+// rise goes smoothly from 0 at x ≤ 0 to 1 at x ≥ 1.
+func rise(x float64) float64 {
 	switch {
-	case t < w.Opens || t >= w.Closes:
+	case x <= 0:
 		return 0
-	case w.Fades == w.Closes:
+	case x >= 1:
 		return 1
 	}
-	return rise((t-w.Opens)/(opensBy-opensFrom)) * rise((w.Closes-t)/(w.Closes-w.Fades))
+	return 0.5 - 0.5*math.Cos(math.Pi*x)
 }
 
 // gains are the window's values at the taps of a slot, up to the last that is not 0.
@@ -112,12 +121,15 @@ func (d Decay) room() Decay {
 	return room
 }
 
-// headDecay is the share of a typical head's energy in the cell at time t ≥ shortest. It lies between a dummy head,
-// which is silent after 2.5 ms, and people, whose torso and knees return some −30 dB in each half millisecond until 4 ms.
-func headDecay(t float64) float64 {
+// headDecay is the share of a typical head's energy in each cell from shortest on. It lies between a dummy head, which
+// is silent after 2.5 ms, and people, whose torso and knees return some −30 dB in each half millisecond until 4 ms.
+var headDecay = func() (shares [int(longestHead / cell)]float64) {
 	const atShortest, loss, floor = -30, 5.5 / 1e-3, -58 // dB, dB/s, dB
-	return dsp.Power(atShortest-loss*(t-shortest)) + dsp.Power(floor)
-}
+	for i := int(shortest / cell); i < len(shares); i++ {
+		shares[i] = dsp.Power(atShortest-loss*((float64(i)+0.5)*cell-shortest)) + dsp.Power(floor)
+	}
+	return shares
+}()
 
 // strongEcho is the energy in a cell, over the direct sound's, from which a reflection stands out of a chamber's tail.
 const strongEcho = 2e-3
@@ -150,8 +162,8 @@ func (w Window) costed(room Decay, noise float64) (_ Window, cost float64) {
 	for i := range int((max(w.Closes, longestHead) + earReach) / cell) {
 		t := (float64(i) + 0.5) * cell
 		gain, early := w.Gain(t), w.Gain(t-earReach)
-		if t >= shortest && t < longestHead {
-			w.Cut += headDecay(t) * (1 - gain) * (1 - gain)
+		if i < len(headDecay) {
+			w.Cut += headDecay[i] * (1 - gain) * (1 - gain)
 		}
 		echo := 0.0
 		if i < len(room) {

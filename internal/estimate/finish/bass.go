@@ -3,6 +3,7 @@ package finish
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 
@@ -31,12 +32,12 @@ type bass struct {
 	set *hrir.Set
 	// bins is indexed by bin, ear and direction.
 	bins [][2][]complex128
-	// onsets are each pair's, in taps.
-	onsets []int
+	// onsets are each ear's, in taps.
+	onsets [][2]int
 }
 
 func bassOf(set *hrir.Set) *bass {
-	b := &bass{set: set, onsets: make([]int, len(set.Responses))}
+	b := &bass{set: set, onsets: make([][2]int, len(set.Responses))}
 	b.bins = make([][2][]complex128, min(b.binAt(highestCrossover)+2, set.Taps()/2+1))
 	for k := range b.bins {
 		b.bins[k] = [2][]complex128{make([]complex128, len(b.onsets)), make([]complex128, len(b.onsets))}
@@ -44,7 +45,7 @@ func bassOf(set *hrir.Set) *bass {
 	parallel.Each(len(set.Responses), func() func(int) {
 		fft, spectrum := dsp.NewFFT(set.Taps()), make([]complex128, set.Taps()/2+1)
 		return func(i int) {
-			b.onsets[i] = pairOnset(set.Responses[i])
+			b.onsets[i] = earOnsets(set.Responses[i], set.SampleRate)
 			for ear, h := range set.Responses[i] {
 				for k, v := range fft.Forward(spectrum, h)[:len(b.bins)] {
 					b.bins[k][ear][i] = v
@@ -53,6 +54,18 @@ func bassOf(set *hrir.Set) *bass {
 		}
 	})
 	return b
+}
+
+// earOnsets are good to a fraction of a millisecond, which is enough to count the turns of the phase up to a joint.
+func earOnsets(pair hrir.Pair, rate float64) (onsets [2]int) {
+	const longestITD = 0.7e-3 // s
+	first := pairOnset(pair)
+	for ear, h := range pair {
+		peak, _ := dsp.Peak(h)
+		own := slices.IndexFunc(h, func(v float64) bool { return math.Abs(v) >= peak/2 })
+		onsets[ear] = max(first, min(own, first+int(longestITD*rate)))
+	}
+	return onsets
 }
 
 // store puts the bins back into the responses.
@@ -120,20 +133,29 @@ func (b *bass) quietFrom() int {
 	return k
 }
 
-// continueFlat replaces the bins of direction i below joints[i] by a plain delay that joins that bin.
-// A head is too small to change such long waves.
-func (b *bass) continueFlat(joints []int) {
-	turn := func(i int) float64 { return -2 * math.Pi * float64(joints[i]*b.onsets[i]) / float64(b.set.Taps()) }
+// continueFlat replaces the bins of direction i below joints[i] by a plain delay that joins that bin. A head is too
+// small to change such long waves. So where far says that a direction's level is the head's doing alone, it falls in
+// with the others' on the way to 0 Hz.
+func (b *bass) continueFlat(joints []int, far func(i int) bool) {
+	// The level on a sphere departs from the free field's with about this power of the frequency.
+	const departure = 1.5
 	for ear := range 2 {
-		polarity := 0.0
+		turn := func(i int) float64 { return -2 * math.Pi * float64(joints[i]*b.onsets[i][ear]) / float64(b.set.Taps()) }
+		polarity, sizes := 0.0, make([]float64, len(joints))
 		for i, joint := range joints {
 			polarity += real(b.bins[joint][ear][i] * cmplx.Rect(1, -turn(i)))
+			sizes[i] = cmplx.Abs(b.bins[joint][ear][i])
 		}
 		polarity = math.Copysign(1, polarity)
+		usual := dsp.Median(sizes)
 		for i, joint := range joints {
-			size, phase := cmplx.Polar(b.bins[joint][ear][i] * cmplx.Rect(polarity, -turn(i)))
+			phase := cmplx.Phase(b.bins[joint][ear][i]*cmplx.Rect(polarity, -turn(i))) + turn(i)
 			for k := range joint {
-				b.bins[k][ear][i] = cmplx.Rect(polarity*size, (phase+turn(i))*float64(k)/float64(joint))
+				size, share := sizes[i], float64(k)/float64(joint)
+				if far(i) && size > 0 && usual > 0 {
+					size = usual * math.Pow(size/usual, math.Pow(share, departure))
+				}
+				b.bins[k][ear][i] = cmplx.Rect(polarity*size, phase*share)
 			}
 		}
 	}

@@ -105,16 +105,19 @@ func (c *Cleaned) extendBass(wanted *rig.Hertz, division *divide.Division) {
 	}
 	b := bassOf(set)
 	joints := make([]int, len(set.Responses))
+	// A source that is nearer than this, in metres, is louder in the nearer ear down to 0 Hz.
+	const nearField = 1
+	far := func(i int) bool { return division != nil && set.Directions[i].Distance >= nearField }
 	if wanted != nil {
 		joints = slices.Repeat([]int{b.binAt(float64(*wanted))}, len(joints))
 	} else {
 		b.quieten()
 		quiet := b.quietFrom()
-		for i := range joints {
-			joints[i] = min(max(quiet, b.binAt(division.Lowest(set.Loudspeakers[i]))), b.binAt(highestCrossover))
+		for i, m := range set.Loudspeakers {
+			joints[i] = min(max(quiet, b.binAt(division.Lowest(m))), b.binAt(highestCrossover))
 		}
 	}
-	b.continueFlat(joints)
+	b.continueFlat(joints, far)
 	b.store()
 	c.Crossover = float64(slices.Max(joints)) * set.SampleRate / float64(set.Taps())
 	record(set, "continued flat below %.0f Hz", c.Crossover)

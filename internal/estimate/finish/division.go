@@ -85,7 +85,7 @@ func trebleOf(set *hrir.Set, d *divide.Division) treble {
 // lateness is the seconds by which the ears heard each loudspeaker after its reference did, as when the two were
 // recorded with different latencies. It is 0 where a head's shape and seating explain the difference.
 func lateness(raw *hrir.Set, references []hrir.Pair) []float64 {
-	const explained = 0.3e-3 // s: 10 cm
+	const explained = 0.15e-3 // s: 5 cm
 	late := make([]float64, len(references))
 	for m, indices := range byLoudspeaker(raw, len(references)) {
 		var arrivals []float64

@@ -115,6 +115,15 @@ func TestDivisionRestoresTheHeadAndItsBass(t *testing.T) {
 	}
 }
 
+func TestTheBassJoinsAtAnyFrequency(t *testing.T) {
+	o, click := rig.DefaultOutput(), append(make([]float64, head.Centre), 1)
+	o.LowFrequency = new(rig.Hertz(1000)) // where the far ear's phase has turned more than half
+	set, _, err := cleaned(coloured([]float64{1}, 256), []hrir.Pair{{click, click}}, o)
+	if scores := against(t, set, rings(0, 0, 0)); err != nil || scores.NMSE > -30 || scores.Unseen != "" {
+		t.Error(scores, scores.Unseen, err)
+	}
+}
+
 func TestTheWindowEndsAheadOfAnEchoAndWarnsOfCuttingTheHead(t *testing.T) {
 	reference := make([]float64, 300)
 	reference[10], reference[190] = 1, 0.2
