@@ -20,7 +20,9 @@ func hearPose(f *sessiondir.Folder, cleaned *finish.Cleaned, output rig.Output, 
 	}
 	heard := seat.Hear(cleaned.Set, seat.Options{Timed: cleaned.Timed, Pitch: pitch, Correct: output.CorrectPose})
 	result.Pose = heard
-	result.add(heard.Finding())
+	if heard.Corrected != (seat.Pose{}) {
+		result.add(heard.Finding())
+	}
 	result.charge(budget.Share{Source: budget.Pose, Scores: result.perDegree.Times(heard.Remaining(cleaned.Set.Distance()))})
 	return heard.Corrected, nil
 }

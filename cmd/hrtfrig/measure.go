@@ -5,9 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"hrtfrig/internal/estimate/seat"
+	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
 	"hrtfrig/session"
 	"hrtfrig/verdict"
@@ -129,6 +132,9 @@ func printOutcome(w io.Writer, r *session.Result) {
 	if r.Report != nil {
 		printReport(w, r.Report)
 		printAccuracy(w, r)
+	}
+	if r.Pose != nil && !finding.Pose.In(r.Findings) {
+		printFact(w, "Pose", "%s", strings.TrimPrefix(r.Pose.String(), seat.Preamble))
 	}
 	if r.Page != "" {
 		printFact(w, "Report", "%s", r.Page)

@@ -17,7 +17,7 @@ var (
 		"A loudspeaker is too weak in the treble to be divided out in full.",
 		"Raise `--max-boost` as far as the noise allows, or use loudspeakers that reach higher.")
 	Pose = finishing.define("pose", goodOrDoubtful,
-		"How the head sat, by the take itself, and what of that is corrected.",
+		"The head sat askew or off the axis, which is corrected.",
 		"If it was far off, check the seat, the table's zero and the loudspeakers' elevations.")
 	AzimuthZero = finishing.define("azimuth-zero", goodOrDoubtful,
 		"The set was turned so that the ITD vanishes ahead.",

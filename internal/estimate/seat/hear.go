@@ -89,12 +89,15 @@ func Hear(set *hrir.Set, o Options) *Report {
 
 func (r *Report) heard(part int) bool { return !slices.Contains(r.Unheard, partNames[part]) }
 
+// Preamble begins a Report's text, if anything was heard.
+const Preamble = "The head's pose: "
+
 // String says in whole sentences what was heard and done.
 func (r *Report) String() string {
 	if len(r.Unheard) == parts {
 		return "The head's pose could not be heard from these responses, so it is not corrected."
 	}
-	text := "The head's pose: " + r.Heard.String() + ". "
+	text := Preamble + r.Heard.String() + ". "
 	switch {
 	case !r.Correcting:
 		text += "The correction is switched off."
@@ -143,7 +146,8 @@ func (r *Report) Remaining(distance float64) float64 {
 		*off.part(i) = doubt
 		if *r.Corrected.part(i) == 0 {
 			// Of a small pose a part is the head's own, and no error.
-			*off.part(i) = heard * leftAlone[i] * leftAlone[i] / (leftAlone[i]*leftAlone[i] + doubt*doubt)
+			const own = 1.3 // deviations
+			*off.part(i) = math.Sqrt(max(0, heard*heard-own*own*doubt*doubt))
 		}
 	}
 	// A shift fore, aft or upwards moves a source sideways by at most half its parallax.

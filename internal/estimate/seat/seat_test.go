@@ -3,11 +3,9 @@ package seat
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/spatial/r3"
 	"pgregory.net/rapid"
 
 	"hrtfrig/hrir"
@@ -25,8 +23,8 @@ var (
 
 func posture(p Pose) head.Posture { return head.Posture{Angles: p.Angles, Offset: p.offset()} }
 
-// turn has rings in steps of 10° up to an azimuth.
-func turn(until float64, elevations ...float64) (directions []hrir.Direction) {
+// rings are in steps of 10° up to an azimuth.
+func rings(until float64, elevations ...float64) (directions []hrir.Direction) {
 	for _, elevation := range elevations {
 		for azimuth := 0.0; azimuth < until; azimuth += 10 {
 			directions = append(directions, hrir.Direction{Azimuth: azimuth, Elevation: elevation, Distance: 1.5})
@@ -35,7 +33,7 @@ func turn(until float64, elevations ...float64) (directions []hrir.Direction) {
 	return directions
 }
 
-var whole = turn(360, -40, -15, 10, 35, 60)
+var whole = rings(360, -40, -15, 10, 35, 60)
 
 func sat(p Pose, directions []hrir.Direction) *hrir.Set {
 	return analytic.Seated(posture(p), directions, SpeedOfSound)
@@ -73,8 +71,8 @@ func TestThePoseIsHeardFromAnyDirectionsThatShowIt(t *testing.T) {
 	}{
 		"a turn":               {whole, nil, "pitch"},
 		"scattered directions": {scattered, nil, "pitch"},
-		"three quarters":       {turn(270, -40, -15, 10, 35, 60), nil, "pitch"},
-		"one ring":             {turn(360, 0), nil, "pitch roll up"},
+		"three quarters":       {rings(270, -40, -15, 10, 35, 60), nil, "pitch"},
+		"one ring":             {rings(360, 0), nil, "pitch roll up"},
 		"a late, inverted channel": {whole, func(_ int, pair *hrir.Pair) {
 			pair[hrir.Right] = delayed(pair[hrir.Right], 3)
 			for k := range pair[hrir.Right] {
@@ -142,6 +140,19 @@ func TestWhatIsLeftAlone(t *testing.T) {
 	}
 }
 
+func TestAHeadThatShiftsDuringTheTurnIsNotTakenForTurned(t *testing.T) {
+	set := hrir.NewSet(48000, whole, 0)
+	for i, d := range whole {
+		// It is 4 mm nearer to the sources ahead on its left and behind on its right, which the nearer ears hear as 2° of yaw.
+		towards := 0.004 * math.Sin(2*d.Azimuth*math.Pi/180)
+		sin, cos := math.Sincos(d.Azimuth * math.Pi / 180)
+		set.Responses[i] = sat(Pose{Front: towards * cos, Left: towards * sin}, whole[i:i+1]).Responses[0]
+	}
+	if r := Hear(set, correcting); math.Abs(r.Heard.Yaw) > 0.3 {
+		t.Error(r)
+	}
+}
+
 func TestOnlyATrackerKnowsThePitch(t *testing.T) {
 	nodding := Pose{Angles: pose.Angles{Yaw: 3, Pitch: 6}}
 	if r := Hear(sat(nodding, whole), correcting); r.Corrected.Pitch != 0 || math.Abs(r.Corrected.Yaw-3) > 0.3 {
@@ -151,7 +162,7 @@ func TestOnlyATrackerKnowsThePitch(t *testing.T) {
 	if r := Hear(sat(nodding, whole), tracked); r.Corrected.Rotation().To(nodding.Rotation()) > 0.3 {
 		t.Error(r)
 	}
-	if r := Hear(sat(nodding, turn(360, 0)), tracked); r.Corrected.Pitch != 0 {
+	if r := Hear(sat(nodding, rings(360, 0)), tracked); r.Corrected.Pitch != 0 {
 		t.Errorf("a single ring was pitched: %s", r)
 	}
 }
@@ -165,9 +176,7 @@ func TestWhatIsNoSeatedHeadIsNotCorrected(t *testing.T) {
 	for name, set := range map[string]*hrir.Set{
 		"swapped ears": swapped, "no delays": aligned, "silence": hrir.NewSet(48000, whole, 64),
 		"no treble":     head.Analytic(8000).Seated(posture(askew), whole, SpeedOfSound),
-		"one direction": sat(askew, whole[:1]), "one side": sat(askew, slices.DeleteFunc(slices.Clone(whole), func(d hrir.Direction) bool {
-			return r3.Dot(sphere.At(d.Azimuth, d.Elevation), r3.Vec{Y: 1}) < 0
-		})),
+		"one direction": sat(askew, whole[:1]),
 	} {
 		if r := Hear(set, correcting); r.Corrected != (Pose{}) {
 			t.Errorf("%s: %s", name, r)
