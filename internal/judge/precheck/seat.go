@@ -37,7 +37,7 @@ var (
 
 // axis is one way of sitting wrongly.
 type axis struct {
-	// bound is about what heads show when they sit well, and far is well beyond what finishing is tested to correct.
+	// bound is about what heads show when they sit well, and beyond far the take would be doubted though its pose is corrected.
 	bound, far float64
 	// words take a size in the unit, and one of the cures for a positive and a negative value.
 	words string
@@ -47,10 +47,10 @@ type axis struct {
 
 var (
 	yawAxis   = axis{3, 15, "turn %.0f° to the %s", 1, [2]string{"right", "left"}}
-	rollAxis  = axis{3, 10, "tilt the head %.0f° towards the %s shoulder", 1, [2]string{"left", "right"}}
-	upAxis    = axis{0.025, 0.08, "sit %.0f cm %s", 0.01, [2]string{"lower", "higher"}}
-	frontAxis = axis{0.025, 0.08, "move %.0f cm %s", 0.01, [2]string{"back", "forward"}}
-	leftAxis  = axis{0.025, 0.08, "move %.0f cm to the %s", 0.01, [2]string{"right", "left"}}
+	rollAxis  = axis{3, 12, "tilt the head %.0f° towards the %s shoulder", 1, [2]string{"left", "right"}}
+	upAxis    = axis{0.025, 0.1, "sit %.0f cm %s", 0.01, [2]string{"lower", "higher"}}
+	frontAxis = axis{0.025, 0.1, "move %.0f cm %s", 0.01, [2]string{"back", "forward"}}
+	leftAxis  = axis{0.025, 0.1, "move %.0f cm to the %s", 0.01, [2]string{"right", "left"}}
 )
 
 // judge adds the axis's advice to s. It returns nil for a value that is too unsure to be told.
