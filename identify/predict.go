@@ -28,6 +28,8 @@ type Conditions struct {
 	Leakage, Echoes []NoiseBand
 	// Return is the seconds that the way back takes, if that is recorded too.
 	Return float64
+	// WholeSphere says that the rings are estimated together, as a session does those of a close arc that plays a sweep.
+	WholeSphere bool
 }
 
 // NoiseBand is what the ears hear round one frequency. Bands are given in rising order.
@@ -59,26 +61,29 @@ const (
 
 // The estimate over the whole sphere, and the room.
 const (
-	// ringOrders is the order up to which turns are estimated ring by ring.
-	ringOrders = 40
+	// returnShare of the way back's periods count against aliasing. They fall anywhere between those of the way there,
+	// and at some frequencies upon them.
+	returnShare = 0.5
 	// fullArc is the loudspeakers from which on the rings together resolve sphereGain times the orders of one.
 	fullArc    = 39
 	sphereGain = 1.8
-	// leakGain and echoGain are the error for each unit of Leakage and of Echoes.
-	leakGain = 3.5
-	echoGain = 0.002
+	// These are the error for each unit of Leakage and of Echoes. A leak reaches both ears alike, so it counts for more as
+	// the head's shadow deepens, up to shadowedFrom Hz.
+	bassLeakGain   = 0.65
+	trebleLeakGain = 4.5
+	shadowedFrom   = 12000
+	echoGain       = 0.002
 	// finishingERB in dB is what is left of a faultless turn.
 	finishingERB = 0.25
 )
 
 // Predict forecasts the accuracy of a turn.
 func Predict(c Conditions) Forecast {
-	periods := (c.Revolution + c.Return) * c.SampleRate / float64(max(c.Period, c.Loudspeakers*c.Taps))
-	f := Forecast{Order: max(0, min(autoOrder, int((periods-1)/2)))}
+	f := Forecast{Order: max(0, min(autoOrder, int((c.periods(returnShare)-1)/2)))}
 	centres, noiseAt := auditoryCentres(c.SampleRate), c.noiseToSignal()
 	var nmse, width float64
 	for _, hz := range centres {
-		noise, aliasing, room := c.errorsAt(hz, periods, noiseAt(hz))
+		noise, aliasing, room := c.errorsAt(hz, noiseAt(hz))
 		f.ERB += 2 * levelError(shadow*(noise+room+aliasing/2)) / float64(len(centres))
 		// A head's energy lies mostly below 12 kHz.
 		weight := hz / (1 + math.Pow(hz/12000, 4))
@@ -92,12 +97,19 @@ func Predict(c Conditions) Forecast {
 	return f
 }
 
+// periods are those of the turn, and a share of those of the way back.
+func (c Conditions) periods(share float64) float64 {
+	return (c.Revolution + share*c.Return) * c.SampleRate / float64(max(c.Period, c.Loudspeakers*c.Taps))
+}
+
 // errorsAt gives the shares of a response's energy that are wrong at one frequency.
-func (c Conditions) errorsAt(hz, periods, noiseToSignal float64) (noise, aliasing, room float64) {
+func (c Conditions) errorsAt(hz, noiseToSignal float64) (noise, aliasing, room float64) {
 	filled := fewestFilled + ordersPerHz*hz
-	resolved := (periods - 1) / 2
-	if resolved < ringOrders || c.Leakage != nil {
+	periods, resolved := c.periods(1), (c.periods(returnShare)-1)/2
+	if c.WholeSphere {
 		resolved *= 1 + (sphereGain-1)*min(1, float64(c.Loudspeakers)/fullArc)
+		// n orders are 2n+1 values on each ring, of which one sphere keeps (n+1)² in all.
+		noiseToSignal *= min(1, (filled+1)*(filled+1)/(2*filled+1)/float64(c.Loudspeakers))
 	}
 	busy := min(1, busyTime*c.SampleRate/float64(c.Taps))
 	noise = noiseToSignal * min(1, (2*min(filled, autoOrder)+1)/periods) * busy
@@ -106,6 +118,7 @@ func (c Conditions) errorsAt(hz, periods, noiseToSignal float64) (noise, aliasin
 	aliasing = dsp.Power(min(0, orderEdge+orderDecay*(filled-resolved)))
 	// With fewer periods than a ring has orders, less is left to tell a leak by.
 	leakage := ratioAt(c.Leakage, hz) * max(1, (2*filled+1)/periods)
+	leakGain := bassLeakGain + (trebleLeakGain-bassLeakGain)*math.Pow(min(1, hz/shadowedFrom), 2)
 	return noise, aliasing, leakGain*leakage + echoGain*ratioAt(c.Echoes, hz)
 }
 

@@ -90,7 +90,10 @@ func (r Rig) cures() []cure {
 	}
 	if third := len(r.Profile.Loudspeakers) / 3; third > 1 {
 		fewer, p := r, *r.Profile
-		p.Loudspeakers = p.Loudspeakers[:third]
+		p.Loudspeakers = nil
+		for m := range third {
+			p.Loudspeakers = append(p.Loudspeakers, r.Profile.Loudspeakers[3*m])
+		}
 		fewer.Profile = &p
 		cures = append(cures, cure{fmt.Sprintf("only %d loudspeakers", third), fewer})
 	}

@@ -77,6 +77,7 @@ func TestTheWayBackShortensANoisyTurnAndTheAdviceNamesTheNoise(t *testing.T) {
 		Largest(r.Conditions(one.Taps, one.Revolution)) != Noise {
 		t.Errorf("%+v against %+v", one, both)
 	}
+	r.PeakSNR = 40
 	if advice := r.Advice(); !strings.Contains(advice, "10 dB less noise") {
 		t.Error(advice)
 	}
@@ -97,5 +98,20 @@ func TestAnOfficeNeedsMinutesWithAWholeArc(t *testing.T) {
 	if !strings.Contains(advice, "minutes") || !strings.Contains(advice, "absorbers") ||
 		identify.Predict(r.Conditions(1024, 30)).Inaudible {
 		t.Error(advice)
+	}
+}
+
+func TestOnlyACloseArcThatPlaysASweepMayTurnInFewPeriods(t *testing.T) {
+	quick := LeastTurn(arc(t, 39), 1024)
+	for name, change := range map[string]func(*rig.Profile){
+		"no sweep":    func(p *rig.Profile) { p.Excitation.Signal = "random-phase" },
+		"no division": func(p *rig.Profile) { p.Output.Divide = false },
+		"far apart":   func(p *rig.Profile) { p.Loudspeakers = []rig.Loudspeaker{p.Loudspeakers[0], p.Loudspeakers[19], p.Loudspeakers[38]} },
+	} {
+		p := arc(t, 39)
+		change(p)
+		if taps := 1024 * 39 / len(p.Loudspeakers); LeastTurn(p, taps) < 1.9*quick || Uncalibrated(p).Conditions(taps, 40).WholeSphere {
+			t.Errorf("%s: %g s are admitted", name, LeastTurn(p, taps))
+		}
 	}
 }

@@ -14,17 +14,20 @@ const orderPerHz = 2 * math.Pi * 0.1 / 343
 // echoes into a ring far from its own. With n orders they fill 2n+1 values of each ring, of which the
 // fit to one sphere keeps (n+1)² in all.
 func unfitted(hz float64, loudspeakers int) float64 {
-	if loudspeakers < ringsForSphere {
-		return 1
-	}
-	n := 2 + orderPerHz*hz
+	// The fit also keeps the weak orders that the head's shadow needs.
+	const weakOrders = 10
+	n := weakOrders + orderPerHz*hz
 	return min(1, (n+1)*(n+1)/(2*n+1)/float64(loudspeakers))
 }
 
 // leakage is what the echoes of the other loudspeakers leave in a response, with slots of so many taps.
 func (r Rig) leakage(room Room, taps int) []identify.NoiseBand {
 	slot, window := float64(taps)/r.Profile.Rate(), r.windows.of(taps)
+	pooled := closeArc(r.Profile)
 	return room.spectrum(func(b Band) float64 {
+		if !pooled {
+			return b.folded(window, slot)
+		}
 		return b.folded(window, slot) * unfitted(b.Frequency, len(r.Profile.Loudspeakers))
 	})
 }

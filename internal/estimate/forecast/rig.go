@@ -7,6 +7,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/estimate/divide"
+	"hrtfrig/internal/estimate/wholesphere"
 	"hrtfrig/playback"
 	"hrtfrig/rig"
 )
@@ -62,7 +63,7 @@ func (r Rig) Conditions(taps int, revolution float64) identify.Conditions {
 	c := identify.Conditions{
 		SampleRate: p.Rate(), Loudspeakers: len(p.Loudspeakers), Taps: taps,
 		Period:  playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), taps),
-		PeakSNR: r.PeakSNR, Spectrum: r.Noise,
+		PeakSNR: r.PeakSNR, Spectrum: r.Noise, WholeSphere: wholeSphere(p),
 		Leakage: r.leakage(r.Room, taps), Echoes: r.windowError(taps),
 	}
 	return r.turning(c, revolution)
@@ -97,20 +98,26 @@ func WayBack(revolution, fastest float64) float64 {
 	return revolution
 }
 
-const (
-	// ringsForSphere is the fewest loudspeakers whose rings lie close enough to fill each other's gaps:
-	// over half a circle they are 11° apart, which resolves order 16.
-	ringsForSphere = 16
-	// sphereShare is how much of a lone ring's periods such rings need. High orders exist only near the
-	// equator, so the sphere has half the unknowns of its rings.
-	sphereShare = 0.5
-)
+// closeArc reports whether a rig's rings can stand in for each other. That takes the references.
+func closeArc(p *rig.Profile) bool {
+	var elevations []float64
+	for _, l := range p.Loudspeakers {
+		elevations = append(elevations, float64(l.Elevation))
+	}
+	return p.Output.Divide && wholesphere.Close(elevations)
+}
+
+// wholeSphere reports whether they can also make up for each other's few periods, which only a sweep allows.
+func wholeSphere(p *rig.Profile) bool {
+	return closeArc(p) && p.Excitation.Signal == playback.PerfectSweep
+}
 
 // LeastTurn is the seconds below which a turn with slots of so many taps is refused outright.
 func LeastTurn(p *rig.Profile, taps int) float64 {
 	least := identify.LeastTurn(p.Rate(), playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), taps))
-	if len(p.Loudspeakers) >= ringsForSphere {
-		return math.Ceil(10*least*sphereShare) / 10
+	if wholeSphere(p) {
+		// High orders exist only near the equator, so the sphere has half the unknowns of its rings.
+		return math.Ceil(10*least/2) / 10
 	}
 	return least
 }

@@ -6,10 +6,10 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/forecast"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/sessiondir/record"
-	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -19,11 +19,9 @@ func (r *checking) predict(ears [2][]float32, period int, p *rig.Profile, o Opti
 	if o.Period == nil || p.Method != "sequence" || r.Cable || r.Findings.Worst() == verdict.Failed {
 		return
 	}
-	c := identify.Conditions{
-		SampleRate: p.Rate(), Loudspeakers: len(p.Loudspeakers), Taps: p.Excitation.Taps, Revolution: o.Revolution.Seconds(),
-		Period:   playback.ExcitationPeriod(p.Excitation.Signal, len(p.Loudspeakers), p.Excitation.Taps),
-		Spectrum: r.noise.against(ears, period, p.Rate()),
-	}
+	// The check hears the noise. The room is the calibration's to judge.
+	c := forecast.Uncalibrated(p).Conditions(p.Excitation.Taps, o.Revolution.Seconds())
+	c.Spectrum, c.Leakage, c.Echoes = r.noise.against(ears, period, p.Rate()), nil, nil
 	if len(c.Spectrum) == 0 {
 		return
 	}
