@@ -9,18 +9,25 @@ import (
 	"hrtfrig/internal/dsp"
 )
 
+// The fitted constants are held against the truth in the first table of docs/accuracy.md, whose rows each have one source of error.
 const (
-	// topOrders are those from whose energy the orders beyond the fit are extrapolated.
+	// topOrders are those from whose energy the orders beyond the fit are extrapolated. Their 12 terms give that energy
+	// to within √(2/12), or 1.5 dB, and a head's falls by some 3 dB across them, so more would only blur it.
 	topOrders = 6
-	// slowestDecay bounds the factor from one order's energy to the next.
+	// slowestDecay bounds the factor from one order's energy to the next, and so the sum of those beyond to 20 times the
+	// last. It is 0.2 dB, where a typical head has orderDecay.
 	slowestDecay = 0.95
-	// wienerExcess is the true error over Wiener's, which takes the noise in a cell's power for signal.
+	// wienerExcess is the true error over Wiener's, which takes the noise in a cell's power for signal. It is fitted: without
+	// it a turn at 60 dB peak SNR, where noise is all the error, is estimated 1.2 dB too high.
 	wienerExcess = 0.76
-	// aliasingInBands is the share of aliasing that shows in a band's level, since much of it is a delay.
+	// aliasingInBands is the share of aliasing that shows in a band's level, since much of it is a delay. It has no
+	// derivation: it halves the ERB error that noise of the same energy would give, and still errs on the high side.
 	aliasingInBands = 0.25
 	// ownTail is the share of its energy that a measured head may leave as a floor by itself: −50 dB.
+	// Below that the estimate cannot tell a fault of the rig from the head.
 	ownTail = 1e-5
-	// quietestBias is the mean of a floor of harmonics over its quietest stretch.
+	// quietestBias is the mean of a floor of harmonics over its quietest stretch, which as the least of hundreds lies below
+	// the mean. It is fitted: without it a turn with 3 % THD is estimated 3 dB too low.
 	quietestBias = 2
 )
 
