@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -75,11 +76,31 @@ func identifying(b *testing.B, session string, flags ...string) func() *exec.Cmd
 func BenchmarkIdentifyAgainstSciPy(b *testing.B) {
 	script, session := measured.File(b, filepath.Join("..", "tools", "baseline.py")), simulate(b, "simulated", "--revolution", "300s")
 	costs := medianCosts(b, identifying(b, session, "--raw", "--azimuth-step", "4"), func() *exec.Cmd {
-		return exec.Command("/usr/bin/python3", script, filepath.Join(session, sessiondir.EarsFile), filepath.Join(session, sessiondir.ExcitationFile), "300")
+		return exec.Command("/usr/bin/python3", script,
+			filepath.Join(session, sessiondir.EarsFile), filepath.Join(session, sessiondir.ExcitationFile), "300")
 	}, identifying(b, session, "--raw", "--azimuth-step", "4", "--method", "nlms"))
 	costs[0].report(b, "auto")
 	costs[1].report(b, "scipy")
 	costs[2].report(b, "nlms")
+	b.ReportMetric(costs[0].seconds/costs[1].seconds, "ratio")
+}
+
+// The chamber's turn was recorded by other software, and has too few periods for any ring alone.
+func BenchmarkChamberAgainstSciPy(b *testing.B) {
+	in := func(name string) string { return measured.File(b, filepath.Join("chamber", name)) }
+	elevations, err := os.ReadFile(in("elevations.txt"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	script, session := measured.File(b, filepath.Join("..", "tools", "baseline.py")), filepath.Join(b.TempDir(), "session")
+	costOf(b, program(b, "import", "--recording", in("ears.wav"), "--excitation", in("period.wav"), "--angles", in("angles.csv"),
+		"--reference", in("reference.wav"), "--elevations="+strings.TrimSpace(string(elevations)), "--taps", "512", "--out", session))
+	costs := medianCosts(b, identifying(b, session, "--azimuth-step", "4"), func() *exec.Cmd {
+		return exec.Command("/usr/bin/python3", script, in("ears.wav"), in("period.wav"), "20")
+	}, identifying(b, session, "--azimuth-step", "1"))
+	costs[0].report(b, "auto")
+	costs[1].report(b, "scipy")
+	costs[2].report(b, "every-degree")
 	b.ReportMetric(costs[0].seconds/costs[1].seconds, "ratio")
 }
 

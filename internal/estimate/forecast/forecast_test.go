@@ -106,7 +106,9 @@ func TestOnlyACloseArcThatPlaysASweepMayTurnInFewPeriods(t *testing.T) {
 	for name, change := range map[string]func(*rig.Profile){
 		"no sweep":    func(p *rig.Profile) { p.Excitation.Signal = "random-phase" },
 		"no division": func(p *rig.Profile) { p.Output.Divide = false },
-		"far apart":   func(p *rig.Profile) { p.Loudspeakers = []rig.Loudspeaker{p.Loudspeakers[0], p.Loudspeakers[19], p.Loudspeakers[38]} },
+		"far apart": func(p *rig.Profile) {
+			p.Loudspeakers = []rig.Loudspeaker{p.Loudspeakers[0], p.Loudspeakers[19], p.Loudspeakers[38]}
+		},
 	} {
 		p := arc(t, 39)
 		change(p)

@@ -124,10 +124,10 @@ func (t *Turn) Disturbances(notable float64) (found []identify.Disturbance) {
 	for _, ring := range t.Rings {
 		for i := range ring {
 			s := &ring[i]
+			if !t.Heard(s, 0, t.Bins()-1) {
+				continue // a sweep that is cut off clicks
+			}
 			for k, added := range s.Disturbance {
-				if !t.Heard(s, k, k) {
-					continue
-				}
 				at := int(t.Frame(s, float64(k)) / rate / step)
 				cells[at] = cell{cells[at].added + float64(added), cells[at].count + 1}
 				if added == 0 {

@@ -116,14 +116,14 @@ func (all probes) accuracy() *identify.Accuracy {
 // score finds the scores as a user would, by comparing the estimate with itself plus the samples of its error.
 func (e *estimate) score(ctx context.Context, a *identify.Accuracy) error {
 	azimuths, options := e.scatter(), hrir.CompareOptions{KeepDelay: true}
-	estimate := e.setAt(azimuths, e.head)
-	whole, err := hrir.Compare(e.setAt(azimuths, append(e.errors[:], e.head)...), estimate, options)
+	estimate := e.setAt(azimuths)
+	whole, err := hrir.Compare(e.setAt(azimuths, fromNoise, fromAliasing, fromLeakage), estimate, options)
 	if err != nil {
 		return err
 	}
 	a.ILD, a.ITD, a.ERB = whole.ILD.P95, whole.ITD.P95, whole.ERB.P95
 	for i, source := range sources {
-		s, err := hrir.Compare(e.setAt(azimuths, e.head, e.errors[i]), estimate, options)
+		s, err := hrir.Compare(e.setAt(azimuths, i), estimate, options)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}

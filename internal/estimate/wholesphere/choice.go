@@ -76,8 +76,13 @@ func BeatsRings(take identify.Take, passes []identify.Span, division *divide.Div
 // Quietens reports whether the estimate would take a room out of rings that are resolved each by itself.
 func Quietens(take identify.Take, division *divide.Division) bool {
 	var admitted []float64
+	// Rings that are far apart gain only by the treble's shorter window, which takes a stronger leak to show.
+	least := audibleLeakage
+	if !Close(elevationsOf(take)) {
+		least *= 3
+	}
 	for _, w := range division.Windows {
 		admitted = append(admitted, w.Admitted)
 	}
-	return Close(elevationsOf(take)) && dsp.Median(admitted) > audibleLeakage && division.Len() <= longestResponse
+	return dsp.Median(admitted) > least && division.Len() <= longestResponse
 }

@@ -141,7 +141,7 @@ func (e *estimate) result(ctx context.Context, step float64) (*identify.Result, 
 	if err := e.score(ctx, accuracy); err != nil {
 		return nil, nil, err
 	}
-	set := e.setAt(azimuths, e.head)
+	set := e.setAt(azimuths)
 	e.turn.Division.Mark(set)
 	set.Errors = probes.errors(set)
 	report := identify.Report{

@@ -62,8 +62,52 @@ func (r *responder) respond(dst hrir.Pair, spectrum []float32, d hrir.Direction)
 	}
 }
 
-// setAt holds the responses of the sum of some fields, at each ring's own azimuths in degrees.
-func (e *estimate) setAt(azimuths [][]float64, fields ...series) *hrir.Set {
+// spoiltAt is spectraAt for the head with the sampled errors of some sources.
+func (e *estimate) spoiltAt(m int, azimuths []float64, spoiling []int) dsp.Matrix {
+	spectra := spectraAt(m, azimuths, e.head)
+	if len(spoiling) == 0 {
+		return spectra
+	}
+	local := e.localScales(spectra)
+	for _, source := range spoiling {
+		errors := spectraAt(m, azimuths, e.errors[source])
+		for a := range azimuths {
+			sum := spectra.Row(a)
+			for c, v := range errors.Row(a) {
+				if source == fromAliasing {
+					v *= local[a][c%partsPerBin/2]
+				}
+				sum[c] += v
+			}
+		}
+	}
+	return spectra
+}
+
+// localScales are for the aliasing in each direction and ear of a ring's spectra. The model spreads it evenly, but a head's
+// fine detail is fainter where its treble is, if by much less.
+func (e *estimate) localScales(spectra dsp.Matrix) [][2]float32 {
+	// The error's power goes with this power of the treble's. It was fitted to a person's head in a room without echoes.
+	const exponent = 0.25
+	const trebleFrom = 5000 // Hz
+	first := min(int(trebleFrom/e.turn.Hertz(1)), e.turn.Bins()/2)
+	scales, mean := make([][2]float32, spectra.Rows), float32(math.SmallestNonzeroFloat32)
+	for a := range scales {
+		for c, v := range spectra.Row(a)[partsPerBin*first:] {
+			scales[a][c%partsPerBin/2] += v * v
+		}
+		mean += (scales[a][0] + scales[a][1]) / float32(2*len(scales))
+	}
+	for a := range scales {
+		for ear, power := range scales[a] {
+			scales[a][ear] = float32(math.Pow(float64(power/mean), exponent/2))
+		}
+	}
+	return scales
+}
+
+// setAt holds the responses at each ring's own azimuths in degrees, with the sampled errors of some sources.
+func (e *estimate) setAt(azimuths [][]float64, spoiling ...int) *hrir.Set {
 	var directions []hrir.Direction
 	var owners, firsts []int
 	for m, l := range e.turn.Take.Loudspeakers {
@@ -78,7 +122,7 @@ func (e *estimate) setAt(azimuths [][]float64, fields ...series) *hrir.Set {
 	parallel.Each(len(azimuths), func() func(int) {
 		r := e.newResponder()
 		return func(m int) {
-			spectra := spectraAt(m, azimuths[m], fields...)
+			spectra := e.spoiltAt(m, azimuths[m], spoiling)
 			for a := range spectra.Rows {
 				r.respond(set.Responses[firsts[m]+a], spectra.Row(a), directions[firsts[m]+a])
 			}
