@@ -103,7 +103,7 @@ func WorthJoining(first, later int64) bool {
 	return float64(later) >= leastShare*float64(first) && first+later <= mostFrames
 }
 
-// What one pass of a dummy head is off by, for each degree of sway as it is measured here, which reads a tenth high.
+// What one pass of a dummy head is off by, for each degree of sway as it is measured here, which reads a little high.
 // ILD and ERB are in dB, ITD in µs.
 const (
 	ildPerDegree = 0.52
