@@ -127,15 +127,14 @@ func (s *Session) useRig(ctx context.Context, result *Result) error {
 		return err
 	}
 	s.warnOfNoMark(checkup)
-	result.add(checkup.Findings...)
-	if checkup.Verdict == verdict.Failed {
-		return errUnfit
+	err = errUnfit
+	if checkup.Verdict < verdict.Failed {
+		checkup, bearings, err = s.confirm(ctx, checkup, bearings)
 	}
-	checkup, bearings, err = s.confirm(ctx, checkup, bearings)
+	result.add(checkup.Findings...)
 	if err != nil {
 		return err
 	}
-	result.add(checkup.Findings...)
 	part, err := s.openFolder(checkup)
 	if err != nil {
 		return err

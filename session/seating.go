@@ -8,6 +8,7 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/device/tracker"
+	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/precheck"
 	"hrtfrig/internal/measure/step"
 	"hrtfrig/playback"
@@ -50,15 +51,18 @@ func (s *Session) confirm(ctx context.Context, checkup *Checkup, b step.Bearings
 		w.bearings.Zero = held.Rotation
 	}
 	if err != nil {
-		return nil, b, err
+		return w.checkup, b, err
 	}
-	// From here on it is a note: the take shows the pose better, and is judged by what is left of it.
-	for _, f := range precheck.Advice(w.checkup.Sound.Seating) {
-		f.Level = verdict.Good
-		w.checkup.add(f)
-		s.board.Warn(f)
+	// What only warned of the take is a note from here on, as the take is judged by its own pose and losses.
+	started := w.checkup.advised()
+	for i := range started.Findings {
+		if f := &started.Findings[i]; finding.Seating.Is(*f) || finding.Dropout.Is(*f) {
+			f.Level = verdict.Good
+			s.board.Warn(*f)
+		}
 	}
-	return w.checkup, w.bearings, errors.Join(ctx.Err(), s.bench.Stream.Err(), s.journal.err())
+	started.Verdict = started.Findings.Worst()
+	return started, w.bearings, errors.Join(ctx.Err(), s.bench.Stream.Err(), s.journal.err())
 }
 
 // ListenAgain plays softly for about a second, and returns a new checkup with the seating and the

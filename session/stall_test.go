@@ -1,6 +1,7 @@
 package session
 
 import (
+	"context"
 	"fmt"
 	"testing"
 	"time"
@@ -29,4 +30,19 @@ func TestAStallOfTheSoundEndsWithAFileAndATrueVerdict(t *testing.T) {
 			t.Errorf("a stall of %v is noted as %v: %v", stall, o.folder.Manifest.Stalls, result.Findings)
 		}
 	}
+}
+
+func TestALossInTheCheckWarnsButDoesNotDoubtASoundTake(t *testing.T) {
+	skipIfShort(t)
+	p := rigtest.Profile(t, rigtest.Keys{"simulation": "{events: [{kind: lost-buffer, at: 3s}]}"})
+	s := newSession(t, p)
+	s.options.Confirm = func(_ context.Context, checkup *Checkup) error {
+		expectFinding(t, checkup.Findings, verdict.Doubtful, finding.Dropout)
+		return nil
+	}
+	result, err := s.Measure(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectSound(t, p, result, -30)
 }
