@@ -69,8 +69,8 @@ const (
 	sphereGain = 1.8
 	// These are the error for each unit of Leakage and of Echoes. A leak reaches both ears alike, so it counts for more as
 	// the head's shadow deepens, up to shadowedFrom Hz.
-	bassLeakGain   = 0.65
-	trebleLeakGain = 4.5
+	bassLeakGain   = 1
+	trebleLeakGain = 5.5
 	shadowedFrom   = 12000
 	echoGain       = 0.002
 	// finishingERB in dB is what is left of a faultless turn.
@@ -118,7 +118,7 @@ func (c Conditions) errorsAt(hz, noiseToSignal float64) (noise, aliasing, room f
 	aliasing = dsp.Power(min(0, orderEdge+orderDecay*(filled-resolved)))
 	// With fewer periods than a ring has orders, less is left to tell a leak by.
 	leakage := ratioAt(c.Leakage, hz) * max(1, (2*filled+1)/periods)
-	leakGain := bassLeakGain + (trebleLeakGain-bassLeakGain)*math.Pow(min(1, hz/shadowedFrom), 2)
+	leakGain := bassLeakGain + (trebleLeakGain-bassLeakGain)*math.Pow(min(1, hz/shadowedFrom), 1.5)
 	return noise, aliasing, leakGain*leakage + echoGain*ratioAt(c.Echoes, hz)
 }
 

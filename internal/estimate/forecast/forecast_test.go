@@ -70,7 +70,7 @@ func TestAChamberTakesLessThanAMinuteThereAndBack(t *testing.T) {
 
 func TestTheWayBackShortensANoisyTurnAndTheAdviceNamesTheNoise(t *testing.T) {
 	r := Uncalibrated(arc(t, 39))
-	r.PeakSNR = 50
+	r.PeakSNR = 45
 	both := r.Choose(0, 0)
 	r.Profile.Table.WayBack = false
 	if one := r.Choose(0, 0); one.Revolution <= both.Revolution || one.Return != 0 ||

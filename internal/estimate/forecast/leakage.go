@@ -1,35 +1,22 @@
 package forecast
 
 import (
-	"math"
-
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 )
 
-// orderPerHz is k·r for a head of 10 cm: the order of spherical harmonics that it fills at a frequency.
-const orderPerHz = 2 * math.Pi * 0.1 / 343
-
-// unfitted is the share of a leak that stays in the result. Scrambled slots put each loudspeaker's
-// echoes into a ring far from its own. With n orders they fill 2n+1 values of each ring, of which the
-// fit to one sphere keeps (n+1)² in all.
-func unfitted(hz float64, loudspeakers int) float64 {
-	// The fit also keeps the weak orders that the head's shadow needs.
-	const weakOrders = 10
-	n := weakOrders + orderPerHz*hz
-	return min(1, (n+1)*(n+1)/(2*n+1)/float64(loudspeakers))
-}
+// freeRings is how many rings' worth of freedom one sphere has. Scrambled slots put each loudspeaker's echoes into a ring far
+// from its own, and the fit keeps that share of them: n orders are 2n+1 values on each ring and (n+1)² on the sphere, with n
+// near 18 in the middle of the spectrum.
+const freeRings = 10
 
 // leakage is what the echoes of the other loudspeakers leave in a response, with slots of so many taps.
 func (r Rig) leakage(room Room, taps int) []identify.NoiseBand {
-	slot, window := float64(taps)/r.Profile.Rate(), r.windows.of(taps)
-	pooled := closeArc(r.Profile)
-	return room.spectrum(func(b Band) float64 {
-		if !pooled {
-			return b.folded(window, slot)
-		}
-		return b.folded(window, slot) * unfitted(b.Frequency, len(r.Profile.Loudspeakers))
-	})
+	slot, window, kept := float64(taps)/r.Profile.Rate(), r.windows.of(taps), 1.0
+	if closeArc(r.Profile) {
+		kept = min(1, freeRings/float64(len(r.Profile.Loudspeakers)))
+	}
+	return room.spectrum(func(b Band) float64 { return kept * b.folded(window, slot) })
 }
 
 // Leakage is in dB against the direct sound: the mean over the octaves of what a room's echoes leave in
