@@ -68,3 +68,22 @@ func (r *registration) roughness() float64 {
 	}
 	return max(dsp.Median(back), leastScatter) / max(dsp.Median(there), leastScatter)
 }
+
+// unexplained is the µs by which the passes still differ, over some time, on the worst tenth of the rings. A tilt
+// leaves that on a head whose delay changes with the elevation as a sphere's does not. Noise does not last, and gives 0.
+func (r *registration) unexplained() float64 {
+	products, before := make([][]float64, len(r.take.Loudspeakers)), make([]float64, len(r.take.Loudspeakers))
+	for _, m := range r.meetings {
+		if l := r.looks[m.back]; facing(l.source, l.ear) > 0 {
+			apart := r.misfits[m.back] - r.misfits[m.there]
+			products[l.loudspeaker], before[l.loudspeaker] = append(products[l.loudspeaker], apart*before[l.loudspeaker]), apart
+		}
+	}
+	lasting := []float64{0}
+	for _, ring := range products {
+		if len(ring) >= fewestMeetings {
+			lasting = append(lasting, max(0, dsp.Median(ring)))
+		}
+	}
+	return medianToRMS * math.Sqrt(dsp.Quantile(lasting, 0.9))
+}

@@ -96,6 +96,10 @@ const (
 	leastFirstShare = 0.6
 	// fewestPeriods in a turn can do without a second pass.
 	fewestPeriods = 40
+	// mostUnexplained in µs RMS cancels 1 dB at 16 kHz in one direction out of twenty. A turn of amplePeriods
+	// gains less than that from a second pass.
+	mostUnexplained = 5
+	amplePeriods    = 81
 )
 
 // WorthJoining takes the frames of the first pass, and of the later ones together.
@@ -119,10 +123,13 @@ func (r *registration) report(all []identify.Span) identify.Passes {
 	p := identify.Passes{Compared: true, Sway: r.sway.turn, Shift: r.sway.shift / 1000, Difference: r.difference()}
 	p.Joined = WorthJoining(stretch.Length(all[0]), later) && p.Difference <= mostDifference && r.roughness() <= mostRoughness
 	levels, times := 1.0, 1.0
-	switch share := r.firstShare(); {
+	share, periods := r.firstShare(), snapshot.PeriodsPerTurn(r.take, all[0])
+	switch {
 	case !p.Joined:
-	case share < leastFirstShare && snapshot.PeriodsPerTurn(r.take, all[0]) >= fewestPeriods:
+	case share < leastFirstShare && periods >= fewestPeriods:
 		p.Joined, levels, times = false, share, share
+	case r.unexplained() > mostUnexplained && periods >= amplePeriods:
+		p.Joined = false
 	default:
 		// The course corrects the yaw in full, the roll for its delays, and the pitch not at all.
 		remains := func(share float64) float64 { return math.Sqrt(1 - r.twice*(1-share*share)) }

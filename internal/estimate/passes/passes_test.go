@@ -205,6 +205,27 @@ func TestAPersonWhoSitsAnewForTheWayBackKeepsTheFirstPass(t *testing.T) {
 	}
 }
 
+func TestPassesThatNoPoseBringsTogetherAreNotJoined(t *testing.T) {
+	t.Parallel()
+	take, later := trip{signal: playback.PerfectSweep, there: 3, back: 3}.record(t)
+	// A steady rise of a head that took the loudspeakers for above and below it by turns delays them as no pose does.
+	muddled := take
+	muddled.Loudspeakers = []identify.Loudspeaker{{Elevation: 90}, {Elevation: -90}, {Elevation: 90}, {Elevation: -90}}
+	rise := course{frames: []float64{0, 3 * rate, 6 * rate}, poses: []pose{{up: 4}, {}, {up: -4}}}
+	spoilt, err := newExcitation(muddled).steadied(t.Context(), rise, []identify.Span{{End: later[0].End}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	spoilt.Loudspeakers = take.Loudspeakers
+	r, err := newExcitation(spoilt).register(t.Context(), []identify.Span{take.Usable, later[0]})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r.unexplained() < mostUnexplained || !join(t, spoilt, later).Untouched {
+		t.Errorf("%.1f µs are unexplained", r.unexplained())
+	}
+}
+
 func TestTheWayBackFillsAHoleThatCouldNotBeBridged(t *testing.T) {
 	t.Parallel()
 	turned := func(seconds float64) float64 { return 1.5 * max(0, min(1, 2*(seconds-11.5))) }
