@@ -77,7 +77,7 @@ func (d dice) arc(h measured.Head, room string) Arc {
 	switch {
 	case room == "office":
 		a = SparseArc
-	case d.chance(0.1):
+	case d.chance(0.05):
 		a = FullArc
 	}
 	a.Lowest = max(a.Lowest, h.Lowest)
