@@ -9,6 +9,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/hrir/sofa"
+	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/judge/head"
 	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/verdict"
@@ -66,7 +67,11 @@ func expectStoredFaultsNamed(t *testing.T, path string) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return hrir.WithoutDelays(set)
+		set = hrir.WithoutDelays(set)
+		for i, pair := range set.Responses { // with room for what is made late
+			set.Responses[i] = hrir.Pair{dsp.Resized(pair[0], 512), dsp.Resized(pair[1], 512)}
+		}
+		return set
 	}
 	if findings := head.JudgeStored(read(), false); findings.Worst() != verdict.Good {
 		t.Errorf("%s is accused: %v", path, findings)
