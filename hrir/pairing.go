@@ -23,14 +23,6 @@ type Pairing struct {
 	LeftOut      int    `json:"left_out"`
 }
 
-func pointsOf(directions []Direction) []r3.Vec {
-	points := make([]r3.Vec, len(directions))
-	for i, d := range directions {
-		points[i] = sphere.At(d.Azimuth, d.Elevation)
-	}
-	return points
-}
-
 func pick[T Direction | Pair | [2]float64 | float64 | int | bool](all []T, indices []int) []T {
 	if all == nil {
 		return nil
@@ -74,7 +66,7 @@ type reach struct {
 }
 
 func (f *Field) reach(directions []Direction, matchingOnly bool) (r reach) {
-	for i, p := range pointsOf(directions) {
+	for i, p := range sphere.Points(directions) {
 		_, angle := f.grid.Nearest(p)
 		if angle <= sameDirection {
 			r.matched++
@@ -107,7 +99,7 @@ func paired(got, want *Set, matchingOnly bool) (gotPaired, wantPaired *Set, p Pa
 		return nil, nil, p, errors.New("every direction of one set is marked as unmeasured")
 	}
 	// Equal grids are paired in order, which also serves sets that hold a direction twice.
-	if slices.EqualFunc(pointsOf(got.Directions), pointsOf(want.Directions), func(a, b r3.Vec) bool {
+	if slices.EqualFunc(sphere.Points(got.Directions), sphere.Points(want.Directions), func(a, b r3.Vec) bool {
 		return sphere.Separation(a, b) <= sameDirection
 	}) {
 		n := len(want.Directions)

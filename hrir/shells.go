@@ -93,8 +93,8 @@ func (s *Set) overlaps(farther *Set) bool {
 		large, small = small, large
 	}
 	apart := farther.Distance() >= farApart*s.Distance() && s.Loudspeakers == nil
-	grid, shared := sphere.NewGrid(pointsOf(large.Directions)), 0
-	for _, p := range pointsOf(small.Directions) {
+	grid, shared := sphere.NewGrid(sphere.Points(large.Directions)), 0
+	for _, p := range sphere.Points(small.Directions) {
 		if _, angle := grid.Nearest(p); angle <= repeatedWithin || apart && grid.Covers(p) {
 			shared++
 		}

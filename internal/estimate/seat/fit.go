@@ -118,7 +118,7 @@ func (f *fit) look() {
 		const middle = 0.55 // of the |u.Y| that count, where the ear's term is to be the slope
 		farther, _ := f.pose.Path(a.source)
 		f.near.equations[i].set(
-			[terms]float64{1, side, -u.X, -u.Y, -u.Z, -side * u.X, -outward, -side * u.Z, u.X * u.X, math.Pow(outward-middle, 2)},
+			[terms]float64{1, side, -u.X, -u.Y, -u.Z, -side * u.X, -outward, -side * u.Z, u.X * u.X, (outward - middle) * (outward - middle)},
 			a.paths[ear]-farther+usualEar*outward, weight*ramp(outward, 0.1, 0.2))
 		f.across.equations[i].set([terms]float64{channel: 1, earX: -u.X, earY: -u.Y, earZ: -u.Z},
 			(a.paths[hrir.Left]-a.paths[hrir.Right])/2+usualEar*u.Y, weight*ramp(outward, 0.6, 0.4))
