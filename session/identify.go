@@ -171,5 +171,8 @@ func finished(f *sessiondir.Folder, raw *hrir.Set, again atStep, output rig.Outp
 		return nil, err
 	}
 	result.judgeChain(f, cleaned.Set, cleaned.Windows, head.Options{Unmatched: f.Has(sessiondir.CalibrationFile) && !output.Divide})
+	if finding.EarsMixed.In(result.Findings) {
+		output.CorrectPose = false // channels that are no ears show no pose
+	}
 	return shaped(f, cleaned, pairs, again, output, result)
 }

@@ -77,9 +77,12 @@ const Notable = 0.1
 // Disturbance has the fields of identify.Disturbance, and converts from it.
 type Disturbance struct{ Time, Duration, Azimuth, Level float64 }
 
-// Disturbances only inform: what harm is left shows in the expected error. It reorders them.
+// Disturbances only inform: what harm is left shows in the expected error.
 func Disturbances(all []Disturbance) (findings verdict.Findings) {
 	const mostNamed = 5
+	// What is so brief, in seconds, and no louder than this in dB, is an echo or a detail that a fast turn could not follow.
+	const briefest, asLoud = 0.025, 6
+	all = slices.DeleteFunc(slices.Clone(all), func(d Disturbance) bool { return d.Duration < briefest && d.Level < asLoud })
 	slices.SortStableFunc(all, func(a, b Disturbance) int { return cmp.Compare(b.Level, a.Level) })
 	loudest := all[:min(len(all), mostNamed)]
 	slices.SortFunc(loudest, func(a, b Disturbance) int { return cmp.Compare(a.Time, b.Time) })

@@ -32,8 +32,9 @@ func TestEachScoreCanRaiseADoubt(t *testing.T) {
 func TestOnlyTheLoudestDisturbancesAreNamed(t *testing.T) {
 	var all []Disturbance
 	for i := range 7 {
-		all = append(all, Disturbance{Time: float64(i), Level: float64(i)})
+		all = append(all, Disturbance{Time: float64(i), Duration: 0.1, Level: float64(i)})
 	}
+	all = append(all, Disturbance{Duration: 0.01, Level: 5}) // too brief for a cough, and too faint for a click
 	if f := Disturbances(all); len(f) != 6 || !strings.Contains(f[0].Message, "at 2.00 s") || !strings.HasPrefix(f[5].Message, "2 fainter") {
 		t.Error(f)
 	}

@@ -94,7 +94,9 @@ func (b *Budget) Judge(made verdict.Findings) verdict.Findings {
 func (b *Budget) alarm(made verdict.Findings) verdict.Finding {
 	largest := b.Shares[0]
 	mostlyError := slices.ContainsFunc(made, func(f verdict.Finding) bool { return finding.Inaccurate.Is(f) && f.Level == verdict.Failed })
-	if mostlyError && !finding.SlotTooShort.In(made) {
+	// An estimator goes by the whole band, and may despair of responses that the ear would find only somewhat wrong.
+	const hopeless = 4
+	if mostlyError && b.Worst() > hopeless && !finding.SlotTooShort.In(made) {
 		return finding.Inaccurate.At(verdict.Failed, "The responses are mostly error (%s by estimate). "+
 			"Check that the excitation, the taps and the angles belong to this recording. The largest source is %s. %s",
 			b.Scores, largest.Source.phrase(), largest.Cure)

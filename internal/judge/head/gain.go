@@ -2,6 +2,7 @@ package head
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -31,9 +32,33 @@ func gainTerms(azimuth float64) (terms []float64) {
 }
 
 // gainSwing is the dB from an ear's least gain to its greatest, and the dB RMS that neither head nor gain explains.
-// Both are 0 if the rings are too sparse.
+// Rumble also changes all rings alike, but moves the phase as much as the level; so a swing that the phase comes near
+// is 0, as it is where the rings are too sparse.
 func (v *survey) gainSwing(ear int) (swing, misfit float64) {
-	design, levels := v.withinRings(ear)
+	swing, misfit = v.swing(func(s, _ *sight) float64 { return v.level(s, ear, bass) })
+	first, end := v.binsIn(bass)
+	// In dB for each radian, so that noise moves both alike. A delay would take the phase out of range, but not within a ring.
+	const perRadian = 20 / math.Ln10
+	byPhase, _ := v.swing(func(s, inRing *sight) float64 {
+		var cross complex128
+		for f := first; f < end; f++ {
+			later := 2 * math.Pi * float64(f*(s.start-inRing.start)) / float64(v.size)
+			cross += s.bins[ear][f] * cmplx.Conj(inRing.bins[ear][f]) * cmplx.Rect(1, -later)
+		}
+		return perRadian * cmplx.Phase(cross)
+	})
+	if swing < 2.5*byPhase {
+		return 0, misfit
+	}
+	return swing, misfit
+}
+
+// ringQuantity is one of a sight, which may be taken against another of the same ring.
+type ringQuantity func(s, inRing *sight) float64
+
+// swing is the range of the part of a quantity that follows the azimuth alone, and the RMS of what is left unexplained.
+func (v *survey) swing(quantity ringQuantity) (swing, misfit float64) {
+	design, levels := v.withinRings(quantity)
 	if design == nil {
 		return 0, 0
 	}
@@ -63,9 +88,9 @@ func (v *survey) gainSwing(ear int) (swing, misfit float64) {
 	return slices.Max(course) - slices.Min(course), rest.Norm(2) / math.Sqrt(float64(rows-terms))
 }
 
-// withinRings gives each sight's terms and its level in the bass, both less their mean over its ring, since every
+// withinRings gives each sight's terms and its quantity, both less their mean over its ring, since every
 // loudspeaker may have a level of its own. They are nil if too few are left.
-func (v *survey) withinRings(ear int) (design *mat.Dense, levels *mat.VecDense) {
+func (v *survey) withinRings(quantity ringQuantity) (design *mat.Dense, levels *mat.VecDense) {
 	const leastInRing, leastRows = 4, 60
 	byHeight := slices.Clone(v.sights)
 	slices.SortStableFunc(byHeight, func(a, b *sight) int { return int(1e6 * (a.towards.Z - b.towards.Z)) })
@@ -77,7 +102,7 @@ func (v *survey) withinRings(ear int) (design *mat.Dense, levels *mat.VecDense) 
 		}
 		var ring [][]float64
 		for _, s := range byHeight[:n] {
-			ring = append(ring, slices.Concat([]float64{v.level(s, ear, bass)}, headTerms(s), gainTerms(math.Atan2(s.towards.Y, s.towards.X))))
+			ring = append(ring, slices.Concat([]float64{quantity(s, byHeight[0])}, headTerms(s), gainTerms(math.Atan2(s.towards.Y, s.towards.X))))
 		}
 		if byHeight = byHeight[n:]; n >= leastInRing {
 			rows = append(rows, centred(ring)...)

@@ -362,7 +362,9 @@ func (j *judge) judgeColour() {
 func (j *judge) judgeEcho(taps int) {
 	// mostEcho is a share of the amplitude, which combs the auditory bands by about 1 dB. Heads give up to 0.07.
 	const mostEcho = 0.12
-	if share, delay := j.echo(taps); share > mostEcho {
+	// Few directions average out less of the head's own reflections.
+	few := math.Sqrt(max(1, 36/float64(len(j.sights))))
+	if share, delay := j.echo(taps); share > mostEcho*few {
 		j.add(verdict.Doubtful, finding.MonitorEcho, "%s", flaw.EchoInWords(share, delay))
 	}
 }

@@ -35,6 +35,7 @@ type sight struct {
 	towards r3.Vec
 	pair    hrir.Pair
 	onset   [2]float64 // taps
+	start   int        // the tap at which direct begins
 	direct  hrir.Pair
 	bins    gauge.Spectra // of the direct part
 }
@@ -134,7 +135,7 @@ func (v *survey) look(pair hrir.Pair, towards r3.Vec, fft *dsp.FFT) *sight {
 		}
 		s.direct[ear], s.bins[ear] = direct[:end-first], fft.Forward(nil, direct)
 	}
-	s.onset[near] = float64(onset)
+	s.start, s.onset[near] = first, float64(onset)
 	s.onset[1-near] = s.onset[near] + v.envelopeLag(v.cross(s, near), fft)
 	return s
 }

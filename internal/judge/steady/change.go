@@ -35,11 +35,14 @@ type change struct {
 }
 
 // compare fits each quantity with one cubic in the azimuth, and a step between the runs. It is nil if too few moments
-// lie near the azimuth.
+// lie near the azimuth, or any is shaky.
 func compare(before, after []Moment, azimuth float64) *change {
 	c := &change{before: nearest(before, azimuth), after: nearest(after, azimuth), azimuth: azimuth}
 	all := slices.Concat(c.before, c.after)
 	if min(len(c.before), len(c.after)) < leastSide || len(all) < side+leastSide {
+		return nil
+	}
+	if slices.ContainsFunc(all, func(m Moment) bool { return m.Shaky }) {
 		return nil
 	}
 	const terms = 5

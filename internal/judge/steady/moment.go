@@ -21,6 +21,8 @@ var bands = [bandCount]gauge.Passband{{Low: 200, High: 500}, {Low: 500, High: 11
 // Moment is what is kept of all that the ears hear at one place of a turn.
 type Moment struct {
 	Seconds float64
+	// Shaky is set near a break of the stream, some of whose damage may have gone unnoticed.
+	Shaky   bool
 	azimuth float64 // degrees; not wrapped
 	level   [2][bandCount]float64
 	bins    [low + 1]gauge.Spectra

@@ -4,6 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/flaw"
 	"hrtfrig/internal/judge/gauge"
@@ -15,7 +19,12 @@ import (
 )
 
 func (t *turn) moment(frame int64, view gauge.Spectra) steady.Moment {
-	return steady.NewMoment(t.Seconds(frame), t.Azimuth(float64(frame)), view, t.SampleRate)
+	m := steady.NewMoment(t.Seconds(frame), t.Azimuth(float64(frame)), view, t.SampleRate)
+	// No station lies right at a mask, so the margin must reach the next one.
+	cycle, _ := t.Repeat()
+	margin := int64(cycle + gauge.FramesIn(min(1.5*courseStep/(t.Speed+gauge.Tiny), 10), t.SampleRate))
+	m.Shaky = stretch.Touches(stretch.Overlap(identify.Span{First: frame - margin, End: frame + margin}, t.Usable), t.Masked)
+	return m
 }
 
 // moments are about 5° apart, wherever the take is not masked.
@@ -49,6 +58,34 @@ func (j *judge) judgeHum(ctx context.Context) error {
 		j.add(flaw.Alarms(share).Worst(), share.Code, "%s", share.Cure)
 	}
 	return reader.Err
+}
+
+// judgeCoding notes a cliff in the spectrum of both ears that the excitation lacks. No loudspeaker or microphone is so
+// steep, and a converter's lies higher. heard is the mean power of the views.
+func (j *judge) judgeCoding(t *turn, heard [2][]float64) {
+	const (
+		lowest, highest, width = 10e3, 20.5e3, 500 // Hz
+		cliff                  = 25                // dB, from one band to the next but one
+	)
+	n := len(t.Excitation)
+	var played []float64
+	for _, v := range dsp.NewFFT(n).Forward(nil, t.Excitation) {
+		played = append(played, dsp.BinPower(v))
+	}
+	falls := func(power []float64, at float64) bool {
+		level := func(from float64) float64 {
+			return dsp.PowerDB(floats.Sum(power[int(from/t.SampleRate*float64(n)):int((from+width)/t.SampleRate*float64(n))]))
+		}
+		return len(power) == len(played) && level(at-width)-level(at+width) > cliff
+	}
+	for at := lowest; at <= min(highest, 0.43*t.SampleRate) && width*float64(n) > 4*t.SampleRate; at += width / 2 {
+		if falls(heard[0], at) && falls(heard[1], at) && !falls(played, at) {
+			j.add(verdict.Good, finding.ChannelFiltered,
+				"The recording ends abruptly at about %.0f kHz, as after lossy coding such as MP3, which also adds noise. "+
+					"Record and keep it as WAV.", (at+width)/1000)
+			return
+		}
+	}
 }
 
 // fellForGood reports whether a finding says that an ear lost so much of its level that the rest of the turn is masked.

@@ -158,6 +158,7 @@ func (j *judge) run(ctx context.Context) error {
 	}
 	if cycle, _ := t.Repeat(); cycle > 0 {
 		j.Echo = echoes.Find(l.Size(), cycle, t.Taps, t.SampleRate)
+		j.judgeCoding(t, echoes)
 	}
 	switch {
 	case slices.ContainsFunc(j.Findings, fellForGood):

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/repair"
 	"hrtfrig/internal/testkit/trial"
@@ -113,6 +114,20 @@ func TestEchoesFromOtherSlotsAreNotBlamedOnTheTable(t *testing.T) {
 		return x
 	})
 	expect(t, inspected(t, reverberant(take), Options{LatencyTrusted: true}).Findings, verdict.Good, "")
+}
+
+func TestACliffInTheSpectrumIsNotedAsLossyCoding(t *testing.T) {
+	sinc := make([]float64, 401)
+	for k := range sinc {
+		sinc[k] = 2.0 / 3 * dsp.TaperedSinc(2.0/3*float64(k-200), 2.0/3*200, 8)
+	}
+	coded := eachEar(func(_ int, x []float32, _ func(float64) int) []float32 {
+		return dsp.Converted[float32](dsp.Convolve(dsp.Converted[float64](x), sinc)[200:][:len(x)])
+	})
+	found := inspected(t, coded(simulated()), imported).Findings
+	if len(found) != 1 || !strings.Contains(found[0].Message, "16 kHz, as after lossy coding") {
+		t.Errorf("cut at 16 kHz: %v", found)
+	}
 }
 
 func TestALagThatSwayCouldGiveIsNoClockDrift(t *testing.T) {
