@@ -28,10 +28,12 @@ type IncompleteTurnError struct {
 
 func (e *IncompleteTurnError) Error() string {
 	if e.Degrees < leastSector {
-		return fmt.Sprintf("the azimuth moves by only %.1f° in the usable recording, so %s is missing: check the table and the angle log, and record a whole turn",
+		return fmt.Sprintf("the azimuth moves by only %.1f° in the usable recording, so %s is missing: check the table and the angle log, "+
+			"and record a whole turn",
 			e.Degrees, Sector{e.Covered.To, e.Covered.From})
 	}
-	return fmt.Sprintf("the usable recording covers only %.0f° of a turn, so azimuth %s is missing: record a whole turn, or ask for a partial result",
+	return fmt.Sprintf("the usable recording covers only %.0f° of a turn, so azimuth %s is missing: record a whole turn, "+
+		"or ask for a partial result",
 		e.Degrees, Sector{e.Covered.To, e.Covered.From})
 }
 
@@ -44,9 +46,11 @@ type FastTurnError struct {
 
 func (e *FastTurnError) Error() string {
 	if e.Shortest == 0 {
-		return fmt.Sprintf("the turn holds %.0f sweeps of each loudspeaker, and order %d needs %d: give a lower order, or turn more slowly", math.Floor(e.PeriodsPerTurn), e.Order, 2*e.Order+1)
+		return fmt.Sprintf("the turn holds %.0f sweeps of each loudspeaker, and order %d needs %d: give a lower order, or turn more slowly",
+			math.Floor(e.PeriodsPerTurn), e.Order, 2*e.Order+1)
 	}
-	return fmt.Sprintf("the turn is too fast: it holds %.0f periods of the excitation, and order %d needs %d; the shortest turn that would do is %.3g s, or use fewer loudspeakers or taps",
+	return fmt.Sprintf("the turn is too fast: it holds %.0f periods of the excitation, and order %d needs %d; "+
+		"the shortest turn that would do is %.3g s, or use fewer loudspeakers or taps",
 		math.Floor(e.PeriodsPerTurn), e.Order, 2*e.Order+1, e.Shortest)
 }
 

@@ -38,7 +38,8 @@ func shapeOfExcitation(take Take) (excitationShape, error) {
 		shape.period, shape.sign = half, -1
 	}
 	if shape.period < len(take.Loudspeakers)*take.Taps {
-		return shape, fmt.Errorf("the excitation repeats as its negative after %d samples, too few for %d loudspeakers of %d taps: check the taps and the elevations",
+		return shape, fmt.Errorf("the excitation repeats as its negative after %d samples, "+
+			"too few for %d loudspeakers of %d taps: check the taps and the elevations",
 			shape.period, len(take.Loudspeakers), take.Taps)
 	}
 	shape.inverse = shape.perfectInverse(x)

@@ -41,7 +41,8 @@ func FromSnapshots(ctx context.Context, in Snapshots, options Options) (*Result,
 	if err != nil {
 		return nil, err
 	}
-	if len(in.Rings) == 0 || len(in.Rings) != len(in.Loudspeakers) || slices.ContainsFunc(in.Rings, func(r []Snapshot) bool { return len(r) < 8 }) {
+	if len(in.Rings) == 0 || len(in.Rings) != len(in.Loudspeakers) ||
+		slices.ContainsFunc(in.Rings, func(r []Snapshot) bool { return len(r) < 8 }) {
 		return nil, errors.New("the take holds too few sweeps to identify: record a whole turn")
 	}
 	c, err := in.coverage(options.Partial)
@@ -72,7 +73,8 @@ func FromSnapshots(ctx context.Context, in Snapshots, options Options) (*Result,
 	if err != nil {
 		return nil, err
 	}
-	g, report := newGrid(Take{SampleRate: in.SampleRate, Loudspeakers: in.Loudspeakers, Taps: taps}, options.AzimuthStep), Report{Method: "auto", Order: order, Covered: c.sector}
+	g := newGrid(Take{SampleRate: in.SampleRate, Loudspeakers: in.Loudspeakers, Taps: taps}, options.AzimuthStep)
+	report := Report{Method: "auto", Order: order, Covered: c.sector}
 	if err := refine(ctx, s, sampled, g, &report); err != nil {
 		return nil, err
 	}

@@ -75,7 +75,8 @@ func TestStoreEqualsTheTextbookRecursion(t *testing.T) {
 }
 
 func TestStoreDoesNotDriftOverAntweilerAndVarysTurn(t *testing.T) {
-	take, _, _ := paperTurn{signal: playback.OddPerfect, loudspeakers: 1, taps: 308, order: 1, frames: 882000, travel: 360, snrDB: 30}.render(t)
+	take, _, _ := paperTurn{signal: playback.OddPerfect, loudspeakers: 1, taps: 308, order: 1, frames: 882000, travel: 360,
+		snrDB: 30}.render(t)
 	worst := checkStore(t, take, 308, 997)
 	t.Logf("worst system distance %.1f dB", worst)
 	if !(worst < storeRoundingDB) {

@@ -195,7 +195,8 @@ func (p *toeplitzProblem) result(ctx context.Context, options Options) (*Result,
 		return nil, err
 	}
 	if !(esr < 0) {
-		return nil, fmt.Errorf("the solution diverged, with %.2g unknowns for each sample: use the method toeplitz, a lower order or a slower turn", p.load)
+		return nil, fmt.Errorf("the solution diverged, with %.2g unknowns for each sample: use the method toeplitz, "+
+			"a lower order or a slower turn", p.load)
 	}
 	report := Report{
 		Order: p.order, Iterations: max(p.ears[0].iterations, p.ears[1].iterations), ESR: &esr,
@@ -215,7 +216,8 @@ func (p *toeplitzProblem) judgeConvergence(balances [2]energyBalance, iterations
 		shortfall += math.Abs(floats.Dot(entries(scaled), entries(s.projection)))
 		recorded, unexplained = recorded+balances[ear].recorded, unexplained+balances[ear].unexplained
 	}
-	state := fmt.Sprintf("after %d iterations the normal equations' residual is %.0f dB, with %.2g unknowns for each sample and a condition number of %.3g in azimuth",
+	state := fmt.Sprintf("after %d iterations the normal equations' residual is %.0f dB, "+
+		"with %.2g unknowns for each sample and a condition number of %.3g in azimuth",
 		iterations, dsp.PowerDB(shortfall/recorded), p.load, mat.Cond(p.angleInverse, 2))
 	if shortfall > max(slightShortfall*recorded, p.load*unexplained/2) {
 		return finding.NotConverged.At(verdict.Doubtful, "%s: allow more iterations, or use the method toeplitz", state)

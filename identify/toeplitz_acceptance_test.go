@@ -32,7 +32,8 @@ func cleanESR(take Take, clean Samples, set *hrir.Set) float64 {
 
 // The noise that 79·256 unknowns take up from 2 646 000 samples bounds the ESR at −51.2 dB.
 func TestAcceptanceOfUrbanietzAndEnznersTurn(t *testing.T) {
-	take, _, clean := paperTurn{signal: playback.Noise, loudspeakers: 1, taps: 256, order: 39, frames: 60 * 44100, travel: 360, snrDB: 30}.render(t)
+	take, _, clean := paperTurn{signal: playback.Noise, loudspeakers: 1, taps: 256, order: 39, frames: 60 * 44100, travel: 360,
+		snrDB: 30}.render(t)
 	for _, c := range []struct {
 		method     string
 		iterations int

@@ -86,7 +86,8 @@ func checkDwell(dwell []float64, widest float64) error {
 		}
 	}
 	if gaps := nameAzimuthRuns(azimuths, func(a int) bool { return inGap[a] }); gaps != "" {
-		return fmt.Errorf("the usable recording does not cover azimuth %s, and this method needs the whole circle: record a whole turn without gaps", gaps)
+		return fmt.Errorf("the usable recording does not cover azimuth %s, "+
+			"and this method needs the whole circle: record a whole turn without gaps", gaps)
 	}
 	return nil
 }

@@ -44,7 +44,8 @@ func headOfColumns(a *mat.Dense, taps int) (head paperHead) {
 
 func TestExactSolversEqualADenseSolve(t *testing.T) {
 	for _, signal := range []string{playback.Noise, playback.Ternary, playback.OddPerfect, "coloured"} {
-		turn := paperTurn{signal: signal, loudspeakers: 2, taps: 7, order: 3, frames: 2500, start: 77, travel: -420, ripple: 0.05, latency: 31, snrDB: 10}
+		turn := paperTurn{signal: signal, loudspeakers: 2, taps: 7, order: 3, frames: 2500, start: 77, travel: -420, ripple: 0.05, latency: 31,
+			snrDB: 10}
 		if signal == "coloured" {
 			turn.signal = playback.Noise
 		}
@@ -92,7 +93,8 @@ func TestTaylorSeriesTendsToTheDenseSubToeplitzSolution(t *testing.T) {
 	}
 	previous := 0.0
 	for _, terms := range []int{1, 2, 3, 30} {
-		d := headOfColumns(&a, taps).errorDB(identifyOrFail(t, take, Options{Method: "taylor", Order: order, Iterations: terms, AzimuthStep: 20}).Set)
+		d := headOfColumns(&a, taps).errorDB(identifyOrFail(t, take,
+			Options{Method: "taylor", Order: order, Iterations: terms, AzimuthStep: 20}).Set)
 		if d > previous-10 || terms == 30 && d > -120 {
 			t.Errorf("%d terms: %.0f dB from the dense solution, after %.0f dB", terms, d, previous)
 		}
@@ -131,7 +133,8 @@ func TestToeplitzReachesTheNoiseBound(t *testing.T) {
 	// At this load the paper's approximations add an error of their own, near −55 dB.
 	for method, margin := range map[string]float64{"toeplitz": 0.7, "descent": 0.7, "conjugate": 0.7, "taylor": 3} {
 		result := identifyOrFail(t, take, Options{Method: method, Order: 6, AzimuthStep: 10})
-		if got := head.errorDB(result.Set); math.Abs(got-bound) > margin || result.Report.Findings.Worst() != verdict.Good || result.Report.Iterations > 8 {
+		if got := head.errorDB(result.Set); math.Abs(got-bound) > margin || result.Report.Findings.Worst() != verdict.Good ||
+			result.Report.Iterations > 8 {
 			t.Errorf("%s: NMSE %.1f dB, bound %.1f dB, report %+v", method, got, bound, result.Report)
 		}
 	}
@@ -158,7 +161,8 @@ func TestToeplitzSaysWhatTheTurnCannotBear(t *testing.T) {
 			t.Errorf("%+v: got %v, want %q", c.options, err, c.want)
 		}
 	}
-	if report := identifyOrFail(t, good, Options{Method: "toeplitz", Iterations: 3}).Report; report.Order != 12 || !report.Findings.Has("low-order") {
+	if report := identifyOrFail(t, good, Options{Method: "toeplitz", Iterations: 3}).Report; report.Order != 12 ||
+		!report.Findings.Has("low-order") {
 		t.Errorf("a short turn: %+v", report)
 	}
 }
