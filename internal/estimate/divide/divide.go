@@ -179,6 +179,9 @@ func (d *Division) Len() int { return d.n }
 // Delay is the tap of a divided response at which the sound passes the centre of the head.
 func (d *Division) Delay() int { return d.options.DelayTaps() }
 
+// Late is the seconds by which loudspeaker m's sound comes after its window's Arrival, and after Delay once divided.
+func (d *Division) Late(m int) float64 { return d.options.late(m) }
+
 // Gains is loudspeaker m's window from the slot's first tap to the last that it keeps. It must not be changed.
 func (d *Division) Gains(m int) []float64 { return d.loudspeakers[m].gains }
 

@@ -45,7 +45,7 @@ func (t *Turn) newCutter() *cutter {
 	n, rate := t.Division.Len(), t.Take.SampleRate
 	c := &cutter{Turn: t, divider: t.Division.NewDivider(), fft: dsp.NewFFT(n), time: make([]float64, n), bins: make([]complex128, t.Bins())}
 	for m, w := range t.Division.Windows {
-		length := min(n, t.Take.Taps-int((w.Arrival+quietFrom)*rate))
+		length := min(n, t.Take.Taps-int((w.Arrival+t.Division.Late(m)+quietFrom)*rate))
 		if float64(length) < shortestQuiet*rate {
 			length = 0
 		}

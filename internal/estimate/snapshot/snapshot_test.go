@@ -12,7 +12,7 @@ import (
 	"hrtfrig/playback"
 )
 
-const rate, taps, slots, periods, arrival, latency = 48000, 256, 8, 40, 40, 333
+const rate, taps, slots, periods, arrival, latency = 48000, 384, 8, 40, 40, 333
 
 // gain is that of loudspeaker m at an azimuth in radians.
 func gain(m int, azimuth float64) float64 { return 2 + math.Cos(azimuth+float64(m)) }
@@ -66,6 +66,38 @@ func TestEachBinBelongsToTheMomentAtWhichItWasPlayed(t *testing.T) {
 		// The azimuth of the sweep's middle would be off by up to 0.08.
 		if !(worst < 0.01) || count < slots*(periods-2)*(turn.Bins()-16) {
 			t.Errorf("%d values are off by up to %g", count, worst)
+		}
+	}
+}
+
+// An echo fills the quiet part of each slot, so the treble is trimmed. The ears hear 2 ms later than the reference did.
+func TestTheTrebleIsTrimmedFromWhenTheEarsHeardIt(t *testing.T) {
+	const late, inWindow, inQuiet = 96, 120, 200 // taps after the arrival
+	x, err := playback.NewExcitation(playback.PerfectSweep, slots, taps, rate, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	take, pulse := fading(x), make([]float64, taps)
+	direct := take.Recording.(identify.Samples)[0]
+	heard := slices.Clone(direct)
+	for k := inQuiet; k < len(heard); k++ {
+		heard[k] += 0.3 * (direct[k-inWindow] + direct[k-inQuiet])
+	}
+	take.Recording, take.Latency, pulse[arrival] = identify.Samples{heard, heard}, latency-late, 1
+	division, err := divide.New(slices.Repeat([]hrir.Pair{{pulse, pulse}}, slots), divide.Options{
+		SampleRate: rate, Taps: taps, Longest: 4e-3, Delay: 1e-3, MaxBoost: 20, Late: slices.Repeat([]float64{float64(late) / rate}, slots),
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	turn, err := Take(t.Context(), take, []identify.Span{take.Usable}, SweepOf(x), division)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := &turn.Rings[3][periods/2]
+	for k := turn.Bins() / 3; k < turn.Bins()-8; k++ {
+		if got := cmplx.Abs(complex128(s.Bins[0][k])) / gain(3, turn.Azimuth(3, s, float64(k))); !(math.Abs(got-1) < 0.03) {
+			t.Fatalf("%.0f Hz has %.2f times its size", turn.Hertz(float64(k)), got)
 		}
 	}
 }

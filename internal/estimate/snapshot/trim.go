@@ -23,16 +23,11 @@ var trebleWindow = divide.Window{Fades: 1.2e-3, Closes: 2.2e-3}
 
 // trim takes the end of the window from the treble, as far as a ring's floor outweighs the head there. It follows screen.
 func (t *Turn) trim() {
-	taper := make([]float64, t.Division.Len())
-	for k := range taper {
-		if since := float64(k-t.Division.Delay()) / t.Take.SampleRate; since > trebleWindow.Fades {
-			taper[k] = 1 - trebleWindow.Gain(since)
-		}
-	}
+	n := t.Division.Len()
 	parallel.Each(len(t.Rings), func() func(int) {
-		fft, time, bins := dsp.NewFFT(len(taper)), make([]float64, len(taper)), make([]complex128, t.Bins())
+		fft, time, bins := dsp.NewFFT(n), make([]float64, n), make([]complex128, t.Bins())
 		return func(m int) {
-			shares := t.trimmedShares(m)
+			shares, taper := t.trimmedShares(m), t.lateTaper(m)
 			for _, s := range t.Rings[m] {
 				for _, ear := range s.Bins {
 					for k, v := range ear {
@@ -46,6 +41,18 @@ func (t *Turn) trim() {
 			}
 		}
 	})
+}
+
+// lateTaper keeps of a divided response of ring m what trebleWindow does not.
+func (t *Turn) lateTaper(m int) []float64 {
+	taper := make([]float64, t.Division.Len())
+	for k := range taper {
+		since := float64(k-t.Division.Delay())/t.Take.SampleRate - t.Division.Late(m)
+		if since > trebleWindow.Fades {
+			taper[k] = 1 - trebleWindow.Gain(since)
+		}
+	}
+	return taper
 }
 
 // trimmedShares are Wiener's, for each bin of ring m.
