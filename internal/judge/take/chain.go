@@ -13,6 +13,7 @@ import (
 	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/mains"
+	"hrtfrig/internal/judge/saturation"
 	"hrtfrig/internal/judge/steady"
 	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/verdict"
@@ -56,6 +57,27 @@ func (j *judge) judgeHum(ctx context.Context) error {
 	if found {
 		flaw.Keep(j.Inspection, share)
 		j.add(flaw.Alarms(share).Worst(), share.Code, "%s", share.Cure)
+	}
+	return reader.Err
+}
+
+// judgeSaturation listens to periods from all round the pass that nothing has broken.
+func (j *judge) judgeSaturation(ctx context.Context, t *turn) error {
+	const periods = 16
+	n := int64(len(t.Excitation))
+	if cycle, _ := t.Repeat(); cycle == 0 || len(t.Loudspeakers) < saturation.LeastLoudspeakers || finding.Clipping.In(j.Findings) {
+		return nil
+	}
+	listener, reader := saturation.NewListener(t.Excitation, t.Taps, t.SampleRate), stretch.NewReader(ctx, t.Recording)
+	whole := stretch.Length(t.Usable) / n
+	for i := int64(0); i < whole; i += max(1, whole/periods) {
+		if first := t.Usable.First + i*n; t.sound(first+n/2, n/2, 0) {
+			listener.Add(reader.Read(first, int(n)))
+		}
+	}
+	if share, found := listener.Find(); found {
+		flaw.Keep(j.Inspection, share)
+		j.Findings = append(j.Findings, flaw.Alarms(share)...)
 	}
 	return reader.Err
 }

@@ -160,6 +160,9 @@ func (j *judge) run(ctx context.Context) error {
 		j.Echo = echoes.Find(l.Size(), cycle, t.Taps, t.SampleRate)
 		j.judgeCoding(t, echoes)
 	}
+	if err := j.judgeSaturation(ctx, t); err != nil {
+		return err
+	}
 	switch {
 	case slices.ContainsFunc(j.Findings, fellForGood):
 		j.judgeFall(t, l)
