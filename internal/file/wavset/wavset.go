@@ -29,7 +29,8 @@ func Write(folder string, set *hrir.Set) (err error) {
 	index := bytes.NewBufferString("file,azimuth_deg,elevation_deg,distance_m,left_delay_samples,right_delay_samples,measured\n")
 	for i, d := range set.Directions {
 		name, pair := fmt.Sprintf("%05d_az%06.2f_el%+06.2f.wav", i, d.Azimuth, d.Elevation), set.Responses[i]
-		if err := wavfile.Write(filepath.Join(temporary, name), [][]float32{dsp.Converted[float32](pair[0]), dsp.Converted[float32](pair[1])}, set.SampleRate); err != nil {
+		ears := [][]float32{dsp.Converted[float32](pair[0]), dsp.Converted[float32](pair[1])}
+		if err := wavfile.Write(filepath.Join(temporary, name), ears, set.SampleRate); err != nil {
 			return err
 		}
 		var delays [2]float64
