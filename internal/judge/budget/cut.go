@@ -11,39 +11,95 @@ import (
 	"hrtfrig/internal/estimate/divide"
 )
 
-// cut scores what the windows took from the head. That is not there to be seen, but a response dies away by about half
-// in each half millisecond, so the last stretch that a window keeps holds as much as all that comes after it.
-func cut(head *hrir.Set, windows []divide.Window) (Scores, error) {
-	shorter := head.Blank(head.Taps())
-	for i, pair := range head.Responses {
-		w := windows[0]
-		if len(windows) > 1 {
-			w = windows[head.Loudspeakers[i]]
-		}
-		stretch := min(0.5e-3, w.Closes/5) // s; a response dies away faster at first
-		w.Fades, w.Closes = w.Fades-stretch, w.Closes-stretch
-		arrival := (dsp.HalfPeakOnset(pair[hrir.Left]) + dsp.HalfPeakOnset(pair[hrir.Right])) / 2
+// usualHalfLife is the seconds in which the energy of a head's response halves, once the pinna has done ringing.
+const usualHalfLife = 0.5e-3
+
+// ends are responses with the windows that they were cut by.
+type ends struct {
+	head    *hrir.Set
+	windows []divide.Window
+}
+
+// of gives a direction's window, and the tap from which that counts.
+func (e ends) of(i int) (w divide.Window, arrival float64) {
+	w, pair := e.windows[0], e.head.Responses[i]
+	if len(e.windows) > 1 {
+		w = e.windows[e.head.Loudspeakers[i]]
+	}
+	return w, (dsp.HalfPeakOnset(pair[hrir.Left]) + dsp.HalfPeakOnset(pair[hrir.Right])) / 2
+}
+
+// cut scores what the windows took from the head. That is not there to be seen, but the last half-life that a window keeps
+// holds as much as all that comes after it. others is the ERB error of noise and room. Where that explains the responses'
+// ends, they say nothing of the head's own decay.
+func (e ends) cut(others float64) (Scores, error) {
+	scores, err := e.shortened(func(w divide.Window) float64 { return min(usualHalfLife, w.Closes/5) }) // it is shorter at first
+	if err != nil || scores.ERB <= others {
+		return scores, err
+	}
+	halfLife := e.halfLife()
+	if !(halfLife > usualHalfLife) {
+		return scores, nil
+	}
+	return e.shortened(func(w divide.Window) float64 { return min(halfLife, w.Closes/3) })
+}
+
+// shortened scores windows that close sooner by some seconds.
+func (e ends) shortened(by func(divide.Window) float64) (Scores, error) {
+	shorter := e.head.Blank(e.head.Taps())
+	for i, pair := range e.head.Responses {
+		w, arrival := e.of(i)
+		w.Fades, w.Closes = w.Fades-by(w), w.Closes-by(w)
 		for ear, h := range pair {
 			for k, v := range h {
-				shorter.Responses[i][ear][k] = v * w.Gain(max(0, (float64(k)-arrival)/head.SampleRate))
+				shorter.Responses[i][ear][k] = v * w.Gain(max(0, (float64(k)-arrival)/e.head.SampleRate))
 			}
 		}
 	}
-	return Between(shorter, head)
+	return Between(shorter, e.head)
 }
 
-// continued scores the flat continuation below a crossover in Hz. It is right if the head has stopped shaping the sound
-// there, and is taken to be wrong by as much as the level still changes in the octave above.
-func continued(head *hrir.Set, crossover float64) (Scores, error) {
-	const resolution = 50 // Hz
+// halfLife is in seconds, from the last two quarters before the windows fade. It is +Inf for responses that do not decay.
+func (e ends) halfLife() float64 {
+	var falls []float64 // halvings in a second
+	for i, pair := range e.head.Responses {
+		w, arrival := e.of(i)
+		tap := func(share float64) int { return min(e.head.Taps(), int(arrival+share*w.Fades*e.head.SampleRate)) }
+		for _, h := range pair {
+			earlier, later := dsp.Energy(h[tap(0.5):tap(0.75)]), dsp.Energy(h[tap(0.75):tap(1)])
+			if earlier > 0 && later > 0 {
+				falls = append(falls, math.Log2(earlier/later)/(w.Fades/4))
+			}
+		}
+	}
+	if falls == nil {
+		return 0
+	}
+	return 1 / max(0, dsp.Median(falls))
+}
+
+// continued scores the continuation below a joint in Hz, in which each direction's level falls in with the others'. It is
+// tried from a little higher up, and taken to miss below the joint by as much as it then misses at the joint.
+func continued(head *hrir.Set, joint float64) (Scores, error) {
+	const (
+		resolution = 50  // Hz
+		higher     = 300 // Hz, or an octave if that is less
+		departure  = 1.5 // the power of the frequency by which a sphere's level departs from the free field's
+	)
 	fft := dsp.NewFFT(dsp.FastLength(max(head.Taps(), int(head.SampleRate/resolution))))
-	joint := min(fft.Len()/4, int(math.Round(crossover/head.SampleRate*float64(fft.Len()))))
+	bin := func(hz float64) int { return min(fft.Len()/2, int(math.Round(hz/head.SampleRate*float64(fft.Len())))) }
+	from := min(2*joint, joint+higher)
 	shelved := head.Blank(fft.Len())
-	for i, pair := range head.Responses {
-		for ear, h := range pair {
-			bins := fft.Forward(nil, dsp.Resized(h, fft.Len()))
-			if own := cmplx.Abs(bins[joint]); own > 0 {
-				cmplxs.ScaleReal(cmplx.Abs(bins[2*joint])/own, bins[:joint+1])
+	for ear := range 2 {
+		spectra, sizes := make([][]complex128, len(head.Responses)), make([]float64, len(head.Responses))
+		for i, pair := range head.Responses {
+			spectra[i] = fft.Forward(nil, dsp.Resized(pair[ear], fft.Len()))
+			sizes[i] = cmplx.Abs(spectra[i][bin(from)])
+		}
+		usual := dsp.Median(sizes)
+		for i, bins := range spectra {
+			if own := cmplx.Abs(bins[bin(joint)]); own > 0 && usual > 0 {
+				cmplxs.ScaleReal(usual*math.Pow(sizes[i]/usual, math.Pow(joint/from, departure))/own, bins[:bin(joint)+1])
 			}
 			fft.Inverse(shelved.Responses[i][ear], bins)
 		}

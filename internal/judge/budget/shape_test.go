@@ -5,7 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"hrtfrig/hrir"
+	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/sim/head"
 )
 
@@ -62,10 +65,21 @@ func TestInterpolationCostsAboutWhatItDoesAgainstTheTrueHead(t *testing.T) {
 	}
 }
 
-func TestABassThatIsContinuedFromTooHighIsCharged(t *testing.T) {
-	for crossover, audible := range map[float64]bool{150: false, 1500: true} {
-		if got := shareOf(t, Take{Set: rings(), Crossover: crossover}, Bass); got.Worst() > 1 != audible || !audible && got.Worst() > 0.2 {
-			t.Errorf("from %g Hz it leaves %s", crossover, got)
+func TestABassThatIsContinuedFromAWrongLevelIsCharged(t *testing.T) {
+	const joint = 375 // Hz, the fourth bin
+	set, fft := rings(), dsp.NewFFT(slot)
+	if got := shareOf(t, Take{Set: set, Crossover: joint}, Bass); got.Worst() > 0.3 {
+		t.Errorf("a sound bass is charged %s", got)
+	}
+	for _, pair := range set.Responses {
+		for _, h := range pair {
+			bins := fft.Forward(nil, h)
+			cmplxs.ScaleReal(0.5, bins[:5])
+			fft.Inverse(h, bins)
 		}
+	}
+	want, _ := Between(set, rings())
+	if got := shareOf(t, Take{Set: set, Crossover: joint}, Bass); !within(1.5, got.ERB, want.ERB) {
+		t.Errorf("%s for a true %s", got, want)
 	}
 }

@@ -35,22 +35,31 @@ func (t Take) Shares() ([]Share, error) {
 		failure = cmp.Or(failure, err)
 		return scores
 	}
-	if t.Windows != nil {
-		shares = append(shares, Share{Source: Window, Scores: scored(cut(head, t.Windows))})
-	}
 	if t.Crossover > 0 {
 		shares = append(shares, Share{Source: Bass, Scores: scored(continued(head, t.Crossover))})
 	}
-	if t.Room.References == nil {
-		return shares, failure
+	var others Scores // what is known to lie in the responses' ends
+	if t.Room.References != nil {
+		r, err := newReplay(t.Room, head, t.Crossover)
+		if err != nil {
+			return nil, err
+		}
+		shares = append(shares, Share{Source: Window, Scores: scored(r.echoes())})
+		if t.Room.Leaking > 0 {
+			others = scored(r.leakage())
+			shares = atLeast(shares, Share{Source: Leakage, Scores: others})
+		}
+	} else if a := t.Report.Accuracy; a != nil {
+		// Nothing tells a room's tail from distortion then, which also compresses the responses themselves.
+		shares = atLeast(shares, Share{Source: Leakage, Scores: ofEvenError(a.Floor)})
 	}
-	r, err := newReplay(t.Room, head, t.Crossover)
-	if err != nil {
-		return nil, err
-	}
-	shares = append(shares, Share{Source: Window, Scores: scored(r.echoes())})
-	if t.Room.Leaking > 0 {
-		shares = atLeast(shares, Share{Source: Leakage, Scores: scored(r.leakage())})
+	if t.Windows != nil {
+		for _, s := range shares {
+			if s.Source == Noise {
+				others = others.with(s.Scores)
+			}
+		}
+		shares = append(shares, Share{Source: Window, Scores: scored(ends{head, t.Windows}.cut(others.ERB))})
 	}
 	return shares, failure
 }
@@ -71,10 +80,12 @@ const (
 	itdPerERB = 4
 	// Such an estimator draws its floor out over the whole slot, of which a window keeps about a third. This is the root.
 	floorKept = 0.58
-	// An error spread evenly over the spectrum, with the amplitude of the responses, would score so many dB. One of −22 dB
-	// then reaches the ERB's limit.
-	erbPerAmplitude, ildPerAmplitude = 12, 3
 )
+
+// ofEvenError is what an error scores that is spread evenly over the spectrum, by its NMSE in dB. One of −22 dB is audible.
+func ofEvenError(nmse float64) Scores {
+	return Scores{ILD: 3, ITD: 12 * itdPerERB, ERB: 12}.Times(dsp.Amplitude(nmse))
+}
 
 // identified is what an identification knows of its own error. errors are the set's.
 func identified(report *identify.Report, errors []float64) (shares []Share) {
@@ -87,8 +98,7 @@ func identified(report *identify.Report, errors []float64) (shares []Share) {
 	case a != nil:
 		shares = []Share{{Source: Noise, Scores: Scores{a.ILD, a.ITD, a.ERB}}}
 	case errors != nil:
-		amplitude := dsp.Amplitude(dsp.Median(errors))
-		shares = []Share{{Source: Noise, Scores: Scores{ILD: ildPerAmplitude * amplitude, ERB: erbPerAmplitude * amplitude}}}
+		shares = []Share{{Source: Noise, Scores: ofEvenError(dsp.Median(errors))}}
 	}
 	if a == nil || a.ITD == 0 {
 		for i := range shares {

@@ -49,7 +49,7 @@ func budgetFigure(lines []budget.Share) figure {
 	p := newPlot("Error, in times the audible limit", "")
 	var names plot.ConstantTicks
 	for i, s := range lines {
-		names = append(names, plot.Tick{Value: float64(-i), Label: string(s.Source) + " "})
+		names = append(names, plot.Tick{Value: float64(-i), Label: string(s.Source) + "   "}) // room for a wider font
 	}
 	for column, score := range []struct {
 		name   string
