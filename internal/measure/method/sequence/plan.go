@@ -32,11 +32,6 @@ func CheckTurn(p *rig.Profile) error {
 		seconds, period, math.Floor(seconds*p.Rate()/float64(period)), math.Ceil(least))
 }
 
-// sequenceConditions are those of a resolved profile's turn, if it takes so many seconds.
-func sequenceConditions(p *rig.Profile, c *calibration.Calibration, revolution float64) identify.Conditions {
-	return method.ForecastFor(p, c).Conditions(p.Excitation.Taps, revolution)
-}
-
 func planSequence(p *rig.Profile, c *calibration.Calibration, turn turntable.Turn) method.Plan {
 	r, taps := method.ForecastFor(p, c), p.Excitation.Taps
 	conditions := r.Conditions(taps, 360/turn.Speed)
