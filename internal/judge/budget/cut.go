@@ -33,7 +33,9 @@ func (e ends) of(i int) (w divide.Window, arrival float64) {
 // holds as much as all that comes after it. others is the ERB error of noise and room. Where that explains the responses'
 // ends, they say nothing of the head's own decay.
 func (e ends) cut(others float64) (Scores, error) {
-	scores, err := e.shortened(func(w divide.Window) float64 { return min(usualHalfLife, w.Closes/5) }) // it is shorter at first
+	// The decay is quicker at first, and counts from the far ear's arrival. Times are in seconds.
+	const farEar, quickest = 0.5e-3, 0.05e-3
+	scores, err := e.shortened(func(w divide.Window) float64 { return max(quickest, min(usualHalfLife, (w.Closes-farEar)/4)) })
 	if err != nil || scores.ERB <= others {
 		return scores, err
 	}

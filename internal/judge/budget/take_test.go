@@ -101,7 +101,7 @@ func TestAnEchoCountsOnlyIfTheWindowLetsItIn(t *testing.T) {
 
 func TestAWindowThatClosesOnTheResponseIsCharged(t *testing.T) {
 	set := rings()
-	for closes, audible := range map[float64]bool{0.7e-3: true, 4e-3: false} {
+	for closes, audible := range map[float64]bool{0.5e-3: true, 4e-3: false} {
 		windows := []divide.Window{{Opens: -0.8e-3, Fades: 0.65 * closes, Closes: closes}}
 		if got := shareOf(t, Take{Set: set, Windows: windows}, Window); got.Worst() > 1 != audible {
 			t.Errorf("%g ms leave %s", 1000*closes, got)

@@ -23,7 +23,7 @@ func TestTheVerdictIsTrueAndNamesWhatWasPlanted(t *testing.T) {
 		budget.Leakage: func(c *Case) { c.Room, c.Taps, c.OnePass = "office", "1024", true },
 		budget.Sway:    func(c *Case) { c.Person = "sway: 2" },
 		budget.Gain:    func(c *Case) { c.Fault, c.OnePass = "chain: [{kind: gain, level: 1.5dB, ear: left}]", true },
-		budget.Window:  func(c *Case) { c.Output, c.OnePass = c.Output+", window: 0.7ms", true },
+		budget.Window:  func(c *Case) { c.Output, c.OnePass = c.Output+", window: 0.55ms", true },
 	} {
 		t.Run(string(want), func(t *testing.T) {
 			t.Parallel()
