@@ -84,7 +84,7 @@ func TestABlendBetweenRingsOfUnequalDelayKeepsItsTreble(t *testing.T) {
 		return dsp.PowerDB(energy)
 	}
 	blend := make([]float32, 2*h.Width())
-	for elevation := 41.0; elevation < 80; elevation += 4 {
+	for elevation := -39.0; elevation < 80; elevation += 2 {
 		late := h.Blend(blend, 31, elevation, false)
 		got, want := dsp.Converted[float64](blend[:h.Taps]), h.At(hrir.Direction{Azimuth: 31, Elevation: elevation})[hrir.Left]
 		if dB, taps := treble(got)-treble(want), dsp.HalfPeakOnset(got)+late-dsp.HalfPeakOnset(want); math.Abs(dB)+math.Abs(taps) > 0.5 {

@@ -98,16 +98,29 @@ func (h *Head) ring(key ringKey) *ring {
 	return h.rings[key]
 }
 
-// lateness is the samples by which a ring's sound comes after Centre. In some files each ring has a delay of its own,
-// KEMAR's by up to 20 µs a degree, and blending them as they are would comb the treble.
+// lateness is the samples by which a ring's sound comes after the horizon's. In some files each ring has a delay of its own,
+// KEMAR's by up to 20 µs a degree, and blending them as they are would comb the treble. Onsets would leap from swing to
+// swing, so each ring is correlated with the next one towards the horizon.
 func (h *Head) lateness(elevation float64) float64 {
-	var sum float64
-	for _, azimuth := range []float64{0, 180} {
-		for _, response := range h.At(hrir.Direction{Azimuth: azimuth, Elevation: elevation}) {
-			sum += dsp.HalfPeakOnset(response)
+	if elevation == 0 {
+		return 0
+	}
+	nearer := elevation - math.Copysign(coarseStep, elevation)
+	fft := dsp.NewFFT(dsp.FastLength(2 * h.Taps))
+	var phase, weight float64
+	for azimuth := 0.0; azimuth < 360; azimuth += 60 {
+		here, there := h.At(hrir.Direction{Azimuth: azimuth, Elevation: elevation}), h.At(hrir.Direction{Azimuth: azimuth, Elevation: nearer})
+		for ear := range here {
+			a, b := fft.Forward(nil, dsp.Resized(here[ear], fft.Len())), fft.Forward(nil, dsp.Resized(there[ear], fft.Len()))
+			// Up to a tenth of the sample rate, a step of five samples does not wrap the phase.
+			for k := range fft.Len() / 10 {
+				cross, radians := b[k]*cmplx.Conj(a[k]), 2*math.Pi*float64(k)/float64(fft.Len())
+				phase += cmplx.Abs(cross) * radians * cmplx.Phase(cross)
+				weight += cmplx.Abs(cross) * radians * radians
+			}
 		}
 	}
-	return sum/4 - float64(h.Centre)
+	return h.ring(ringKey{nearer, coarseStep, true}).late + phase/max(weight, math.SmallestNonzeroFloat32)
 }
 
 func (h *Head) add(dst []float32, r *ring, first int, weights [stencil]float64, scale float64) {
