@@ -78,7 +78,10 @@ func bySource(shares []Share) []Share {
 
 // weight ranks a share. Each of its scores counts by how near the whole is to that limit, or how far beyond.
 func (b *Budget) weight(s Share) float64 {
-	part := func(own, whole, limit float64) float64 { return math.Pow(own/limit*whole/limit, 2) }
+	part := func(own, whole, limit float64) float64 {
+		product := own / limit * whole / limit
+		return product * product
+	}
 	return part(s.ILD, b.ILD, hrir.AudibleILD) + part(s.ITD, b.ITD, hrir.AudibleITD) + part(s.ERB, b.ERB, hrir.AudibleERB)
 }
 

@@ -52,7 +52,10 @@ const (
 )
 
 // The bounds on Worst that a verdict must keep.
-const MostGood, LeastAlarming = 1.25, 0.6
+const (
+	MostGood      = 1.25
+	LeastAlarming = 0.6
+)
 
 // Judgement holds the verdict against the scores.
 func (o Outcome) Judgement() Judgement {

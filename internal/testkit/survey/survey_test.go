@@ -53,7 +53,8 @@ func TestAVerdictIsHeldAgainstTheWorstScore(t *testing.T) {
 }
 
 func TestAKeptSessionIsIdentifiedAgainUntilItsCaseChanges(t *testing.T) {
-	c, keep := Case{Name: "small", Arc: Arc{2, 0, 30}, Revolution: "5s", OnePass: true, Sweep: "300ms", Output: "azimuth_step: 30"}, t.TempDir()
+	keep := t.TempDir()
+	c := Case{Name: "small", Arc: Arc{2, 0, 30}, Revolution: "5s", OnePass: true, Sweep: "300ms", Output: "azimuth_step: 30"}
 	run := func() (worst float64, recorded int64) {
 		t.Helper()
 		o, err := c.Run(t.Context(), keep)
