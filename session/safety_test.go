@@ -32,6 +32,7 @@ func TestWhatCanBeKnownIsRefusedBeforeADeviceIsOpened(t *testing.T) {
 	}{
 		"256 MiB": {change: func(p *rig.Profile) {
 			p.Output.AzimuthStep, p.Excitation.Taps, p.Table.Revolution = 0.1, 2048, time.Minute
+			p.Output.Window = 0 // or the finished responses would be short enough
 		}},
 		"limits.dose":     {change: func(p *rig.Profile) { p.Limits.Dose = 1e-6 }},
 		"limits.spl":      {change: func(p *rig.Profile) { p.Limits.SPL = 40 }},

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"hrtfrig/internal/file/quantity"
+	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/session"
 	"hrtfrig/verdict"
 )
@@ -143,6 +144,10 @@ func readTurnFlags(cmd *cobra.Command, o *session.ImportOptions, recordings []st
 	if cmd.Flags().Changed("loopback") {
 		return usageError{errors.New("--loopback is for --takes; give a turn's latency with --latency")}
 	}
+	// Like any flag it is overridden by a later one, unless that names just one ear.
+	if last := recordings[len(recordings)-1]; !isMono(last) {
+		recordings = []string{last}
+	}
 	paths := splitPaths(recordings)
 	if len(paths) > 2 {
 		return usageError{errors.New("--recording takes one file, or the left ear's and the right ear's")}
@@ -153,6 +158,15 @@ func readTurnFlags(cmd *cobra.Command, o *session.ImportOptions, recordings []st
 		return usageError{fmt.Errorf("--elevations: %w", err)}
 	}
 	return nil
+}
+
+func isMono(path string) bool {
+	file, err := wavfile.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	return file.Channels == 1
 }
 
 // listComma parts two WAV files. Other commas belong to a name.
