@@ -70,6 +70,10 @@ linters:
           files: ["**/internal/judge/**", "**/internal/estimate/**", "**/internal/sessiondir/**", "**/calibration/**", "!$test"]
           deny:
             - { pkg: hrtfrig/internal/device, desc: it works from what was recorded }
+        estimates-judge-nothing:
+          files: ["**/internal/estimate/**", "!$test"]
+          deny:
+            - { pkg: hrtfrig/internal/judge, desc: the judge stands above the estimates }
         devices-judge-nothing:
           files: ["**/internal/device/**", "**/capture/**", "**/playback/**", "**/turntable/**", "**/rig/*.go", "!$test"]
           deny:

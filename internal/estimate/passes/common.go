@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"hrtfrig/identify"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 func (r *registration) inFirst(frame float64) bool { return frame <= float64(r.take.Usable.End) }

@@ -13,7 +13,7 @@ import (
 	"hrtfrig/internal/dsp/parallel"
 	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/estimate/snapshot"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // look is what one ear heard of one loudspeaker in one period.

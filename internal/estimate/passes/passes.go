@@ -10,7 +10,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/snapshot"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // Joined is a take with what is worth using of its later passes.

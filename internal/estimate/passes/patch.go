@@ -6,7 +6,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp/circle"
 	"hrtfrig/internal/estimate/snapshot"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // narrowestHole in degrees is worth a patch. Any estimate bridges less without harm.

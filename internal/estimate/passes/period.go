@@ -8,7 +8,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/estimate/snapshot"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // weakestBin is the power, relative to the mean, below which a bin of the excitation is no longer divided out in full.

@@ -9,7 +9,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/parallel"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // longestHop, in seconds, is the most from one corrected period to the next, between which the correction fades.

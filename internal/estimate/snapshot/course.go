@@ -6,7 +6,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp/circle"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // steady is the part of a pass in which the loudspeakers can be parted, which is once the excitation has filled a slot.

@@ -8,7 +8,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // Glimpse gives the raw slots of a few periods from all round the first pass. They show when each loudspeaker's sound

@@ -6,8 +6,8 @@ import (
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sweep"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/estimate/speaker"
-	"hrtfrig/internal/judge/gauge"
 )
 
 // In seconds.

@@ -11,7 +11,7 @@ import (
 	"sync"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 // Excitation is whatever was played, with its silence. It is safe for concurrent use.

@@ -12,7 +12,7 @@ import (
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
 	"hrtfrig/internal/dsp/sweep"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 const rate = 48000

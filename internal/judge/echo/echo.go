@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/sessiondir/record"
 )
 

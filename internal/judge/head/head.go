@@ -13,10 +13,10 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/judge/flaw"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/verdict"
 )
 

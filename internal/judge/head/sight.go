@@ -10,7 +10,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 // The direct part of a pair, in seconds from the earlier ear's onset. It holds a head and its shoulders, even if one

@@ -12,8 +12,8 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/sphere"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/verdict"
 )
 

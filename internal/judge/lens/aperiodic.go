@@ -6,8 +6,8 @@ import (
 	"math/cmplx"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // aperiodic is the lens for noise. It correlates windows of the recording with the excitation.

@@ -5,8 +5,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // Breaks finds slips as steps in the lag from stop to stop. It needs no suspects, as it misses no window.

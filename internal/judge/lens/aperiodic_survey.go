@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 // stop is a place at which the survey found the long response.

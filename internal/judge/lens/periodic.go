@@ -6,8 +6,8 @@ import (
 	"math/cmplx"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // periodic is the lens for an excitation that repeats. It cuts the recording into cells of whole

@@ -8,7 +8,7 @@ import (
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/circle"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 // The survey finds cells that bend far more than their neighbours: a slip, a cough, a jerk. To tell

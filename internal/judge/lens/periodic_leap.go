@@ -9,8 +9,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // While the sound stalls the table turns on, and over more than a few degrees no straight line leads

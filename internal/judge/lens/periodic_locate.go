@@ -7,8 +7,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // locate predicts the frames of a gap from the cells on both sides, once as if they were in step

@@ -8,7 +8,7 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 // candidates is the first difference of a stretch of both ears, and two predictions of it: in step

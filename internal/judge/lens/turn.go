@@ -12,8 +12,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 )
 
 // Turn is a take, with what its angle log says of the table's motion.

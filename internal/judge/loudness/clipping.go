@@ -5,8 +5,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp/circle"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/verdict"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/judge/flaw"
-	"hrtfrig/internal/judge/gauge"
 )
 
 const (

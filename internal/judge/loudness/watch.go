@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 )
 
 // Watch follows both ears' levels block by block, and notes where one falls abruptly.

@@ -6,8 +6,8 @@ import (
 
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/circle"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/verdict"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/sessiondir/record"
 )
 

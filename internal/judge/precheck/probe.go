@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/playback"
 )
 

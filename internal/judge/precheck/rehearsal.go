@@ -7,8 +7,8 @@ import (
 
 	"hrtfrig/capture"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/internal/sessiondir/slots"

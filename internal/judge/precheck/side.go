@@ -9,8 +9,8 @@ import (
 	"hrtfrig/capture"
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )

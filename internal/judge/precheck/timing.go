@@ -6,8 +6,8 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/estimate/offset"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/rig"
 )
 

@@ -7,7 +7,7 @@ import (
 	"hrtfrig/identify"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/stretch"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/sessiondir/record"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 // What two passes may differ by. Joining them halves it, and a sway of 1° gives half as much.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/budget"
-	"hrtfrig/internal/judge/gauge"
 )
 
 // course is how gain and delay went during a pass.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 )
 
 // The bands. In the first two a head changes so slowly with its angle that a step of 0.1 dB or 3 µs stands out.

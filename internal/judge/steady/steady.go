@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/budget"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/verdict"
 )
 

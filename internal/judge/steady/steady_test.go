@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/budget"
-	"hrtfrig/internal/judge/gauge"
 )
 
 // chain is what the recorder makes of the left and the right ear, at a time and a frequency in Hz.

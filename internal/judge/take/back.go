@@ -8,11 +8,11 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp/circle"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/repair"
 	"hrtfrig/internal/judge/steady"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )

@@ -8,11 +8,11 @@ import (
 	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/repair"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )

@@ -8,14 +8,14 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/flaw"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/mains"
 	"hrtfrig/internal/judge/saturation"
 	"hrtfrig/internal/judge/steady"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/verdict"
 )
 

@@ -6,11 +6,11 @@ import (
 	"strings"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/repair"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/verdict"
 )
 

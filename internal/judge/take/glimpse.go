@@ -6,7 +6,7 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/judge/lens"
 )
 

@@ -7,7 +7,7 @@ import (
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/steady"
 	"hrtfrig/internal/sessiondir/record"

@@ -8,10 +8,10 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/repair"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )

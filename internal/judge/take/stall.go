@@ -7,8 +7,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/verdict"
 )
 

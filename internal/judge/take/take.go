@@ -7,14 +7,14 @@ import (
 	"slices"
 
 	"hrtfrig/identify"
+	"hrtfrig/internal/estimate/gauge"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/finding"
 	"hrtfrig/internal/judge/echo"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/lens"
 	"hrtfrig/internal/judge/loudness"
 	"hrtfrig/internal/judge/repair"
 	"hrtfrig/internal/judge/steady"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/internal/sessiondir/record"
 	"hrtfrig/verdict"
 )

@@ -7,8 +7,8 @@ import (
 
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/passes"
+	"hrtfrig/internal/estimate/stretch"
 	"hrtfrig/internal/judge/repair"
-	"hrtfrig/internal/judge/stretch"
 	"hrtfrig/internal/measure/method"
 	"hrtfrig/internal/sessiondir"
 )

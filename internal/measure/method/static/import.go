@@ -11,11 +11,11 @@ import (
 	"hrtfrig/hrir/sofa"
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/dsp/parallel"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/estimate/still"
 	"hrtfrig/internal/file/takelist"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/sessiondir"
 	"hrtfrig/verdict"
 )

@@ -9,11 +9,11 @@ import (
 
 	"hrtfrig/hrir"
 	"hrtfrig/internal/dsp"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/internal/estimate/still"
 	"hrtfrig/internal/file/takelist"
 	"hrtfrig/internal/file/wavfile"
 	"hrtfrig/internal/finding"
-	"hrtfrig/internal/judge/gauge"
 	"hrtfrig/internal/judge/loudness"
 )
 

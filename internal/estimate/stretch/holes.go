@@ -2,7 +2,7 @@ package stretch
 
 import (
 	"hrtfrig/internal/dsp/circle"
-	"hrtfrig/internal/judge/gauge"
+	"hrtfrig/internal/estimate/gauge"
 	"hrtfrig/verdict"
 )
 
