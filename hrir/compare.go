@@ -89,7 +89,8 @@ func Compare(got, want *Set, options CompareOptions) (Scores, error) {
 	c := newComparison(got.resampled(rate), want.resampled(rate))
 	scores := Scores{SampleRate: rate, Directions: pairing, Unseen: unseenTreble(got.SampleRate, want.SampleRate)}
 	var delay float64
-	if delay, scores.Inverted = c.commonDelay(); !options.KeepDelay {
+	delay, scores.Inverted = c.commonDelay()
+	if !options.KeepDelay {
 		scores.Delay = delay
 	}
 	return scores, c.score(&scores)
@@ -226,7 +227,8 @@ func columnOf(all []directionErrors, value func(directionErrors) float64) []floa
 
 // ratioDB is the ratio of two energies, finite even if they are 0.
 func ratioDB(a, b float64) float64 {
-	if a = max(a, 0); a == 0 && b <= 0 {
+	a = max(a, 0)
+	if a == 0 && b <= 0 {
 		return 0
 	}
 	return min(dsp.PowerDB(a/max(b, 0)), -dsp.FloorDB)

@@ -31,7 +31,8 @@ func (d Direction) Folded() Direction {
 		d.Elevation = math.Copysign(180, d.Elevation) - d.Elevation
 		d.Azimuth += 180
 	}
-	if d.Azimuth = math.Mod(d.Azimuth, 360); d.Azimuth <= 0 {
+	d.Azimuth = math.Mod(d.Azimuth, 360)
+	if d.Azimuth <= 0 {
 		d.Azimuth = math.Mod(d.Azimuth+360, 360)
 	}
 	return d

@@ -18,7 +18,8 @@ func WithoutDelays(set *Set) *Set {
 		least, most = min(least, d[Left], d[Right]), max(most, d[Left], d[Right])
 		whole = whole && d[Left] == math.Round(d[Left]) && d[Right] == math.Round(d[Right])
 	}
-	if least = math.Floor(least); !whole {
+	least = math.Floor(least)
+	if !whole {
 		least -= ringing
 	}
 	out := set.Blank(set.Taps() + int(math.Ceil(most-least)))

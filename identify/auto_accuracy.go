@@ -41,7 +41,8 @@ func (b *errorBudget) accuracy() *Accuracy {
 		var probes [probeCount]probeErrors
 		meanSignal := b.meanSignal(m)
 		for p, azimuth := range probeAzimuths() {
-			if probes[p] = b.at(m, p, bands, meanSignal); b.sampled.sector == nil || b.sampled.sector.holds(azimuth) {
+			probes[p] = b.at(m, p, bands, meanSignal)
+			if b.sampled.sector == nil || b.sampled.sector.holds(azimuth) {
 				own.add(probes[p])
 				sectors[int(wrapDegrees(azimuth+l.AzimuthOffset)*sectorCount/360)%sectorCount].add(probes[p])
 				counted = append(counted, probes[p])

@@ -60,7 +60,8 @@ func (t *periodicTurn) solveWithPrior(ctx context.Context, s *series) (sampling,
 		return sampled, err
 	}
 	even := float64(t.terms()) / sampled.periods
-	if sampled.noise = noise; slices.Max(leverage) < tolerableLeverage*even {
+	sampled.noise = noise
+	if slices.Max(leverage) < tolerableLeverage*even {
 		return sampled, nil
 	}
 	var assumedNoise float64
@@ -74,7 +75,8 @@ func (t *periodicTurn) solveWithPrior(ctx context.Context, s *series) (sampling,
 		for q, power := range powers {
 			penalty[q] = sampled.periods * max(1e-6, priorStrength*weakest/max(power, weakest))
 		}
-		if sampled.noise, leverage, err = t.solveAndPropagate(ctx, s, penalty); err != nil {
+		sampled.noise, leverage, err = t.solveAndPropagate(ctx, s, penalty)
+		if err != nil {
 			return sampled, err
 		}
 	}

@@ -87,7 +87,8 @@ func newShrinker(ctx context.Context, long *series, orderNoise []float64, g *gri
 	s.everywhere = space.near
 	floor := float32(1 + wideSignificance*deviation(parts))
 	for i, ratio := range s.everywhere.Data {
-		if s.everywhere.Data[i] = ratio - 1; ratio < floor {
+		s.everywhere.Data[i] = ratio - 1
+		if ratio < floor {
 			s.everywhere.Data[i] = 0
 		}
 	}
@@ -193,7 +194,8 @@ func (s *shrinker) shrink(dst dsp.Matrix, space *shrinkSpace, m, ear int) (cellE
 			noise := float32(factor) * s.noise[ear][c]
 			ratio := near[c] - 1
 			if near[c] < clearly {
-				if ratio += doubt; ratio > wide[c] {
+				ratio += doubt
+				if ratio > wide[c] {
 					ratio = wide[c]
 				} else if ratio < 0 {
 					ratio = 0

@@ -41,7 +41,8 @@ func newPeriodicTurn(take Take, shape excitationShape, options Options) (*period
 		fit:  fit{lattice: l, recording: take.Recording, sign: float32(shape.sign), sums: make([]blockSums, len(l.blocks))},
 		take: take, path: path,
 	}
-	if t.coverage, err = surveyCoverage(take, l, path, spans, cmp.Or(options.Order, fewestOrders), options.Partial); err != nil {
+	t.coverage, err = surveyCoverage(take, l, path, spans, cmp.Or(options.Order, fewestOrders), options.Partial)
+	if err != nil {
 		return nil, err
 	}
 	t.deconvolution = newDeconvolution(take.Excitation, shape, l.first-take.Latency)

@@ -151,7 +151,8 @@ func usualStep(gaps []gap, limit float64) float64 {
 	slices.Sort(widths)
 	sum := 0.0
 	for _, width := range widths {
-		if sum += width; sum > usualShare*total {
+		sum += width
+		if sum > usualShare*total {
 			return width
 		}
 	}

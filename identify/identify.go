@@ -44,7 +44,8 @@ func Identify(ctx context.Context, take Take, options Options) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	if take, err = take.checked(); err != nil {
+	take, err = take.checked()
+	if err != nil {
 		return nil, err
 	}
 	result, err := method(ctx, take, options)

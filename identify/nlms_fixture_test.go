@@ -114,7 +114,8 @@ func playedVector(dst []float64, take Take, frame int64) {
 	i := int(modulo(frame-take.Latency, int64(len(take.Excitation))))
 	for n := range dst {
 		dst[n] = take.Excitation[i]
-		if i--; i < 0 {
+		i--
+		if i < 0 {
 			i = len(take.Excitation) - 1
 		}
 	}

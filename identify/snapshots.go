@@ -87,7 +87,8 @@ func (in Snapshots) coverage(partial bool) (coverage, error) {
 	for _, ring := range in.Rings {
 		var azimuths []float64
 		for i, s := range ring {
-			if steps = append(steps, math.Abs(s.Azimuth-ring[max(i, 1)-1].Azimuth)); s.Weight > 0.01 {
+			steps = append(steps, math.Abs(s.Azimuth-ring[max(i, 1)-1].Azimuth))
+			if s.Weight > 0.01 {
 				azimuths = append(azimuths, wrapDegrees(s.Azimuth))
 			}
 		}

@@ -77,7 +77,8 @@ func (s *Store) extend(ear int, filter *perfectNLMS, end int64) {
 	frame := s.Span().First + int64(len(signal))
 	for phase, _ := s.phaseOf(frame); frame < end; frame++ {
 		signal = append(signal, float32(filter.outputs[phase]))
-		if phase++; phase == len(filter.outputs) {
+		phase++
+		if phase == len(filter.outputs) {
 			phase = 0
 		}
 	}
@@ -152,7 +153,8 @@ func (s *Store) access(solver *perfectSolver, ear int, frame int64) []float64 {
 	phase, _ := s.phaseOf(frame)
 	for earlier := frame - int64(period); earlier < frame; earlier++ {
 		solver.long[phase] = s.at(ear, earlier)
-		if phase++; phase == period {
+		phase++
+		if phase == period {
 			phase = 0
 		}
 	}

@@ -94,12 +94,14 @@ func newToeplitzProblem(ctx context.Context, take Take, options Options) (*toepl
 		return nil, err
 	}
 	p := &toeplitzProblem{take: take, window: shape.window}
-	if p.path, err = traceAzimuth(take); err != nil {
+	p.path, err = traceAzimuth(take)
+	if err != nil {
 		return nil, err
 	}
 	// The model takes the excitation to have played for ever, which holds once it has filled a slot.
 	take.Usable.First = max(take.Usable.First, take.Latency+int64(take.Taps))
-	if p.spans, err = unmaskedSpans(take); err != nil {
+	p.spans, err = unmaskedSpans(take)
+	if err != nil {
 		return nil, err
 	}
 	p.dwell = p.path.dwell(p.spans)
@@ -114,7 +116,8 @@ func newToeplitzProblem(ctx context.Context, take Take, options Options) (*toepl
 		}
 	}
 	p.autocorrelation = p.ears[0].model.autocorrelation()
-	if p.tapInverse, err = invertToeplitz(p.autocorrelation); err != nil {
+	p.tapInverse, err = invertToeplitz(p.autocorrelation)
+	if err != nil {
 		return nil, err
 	}
 	return p, p.stream(ctx, func(s *earSystem, _ int, y []float64, _ int64) {
@@ -155,10 +158,12 @@ func (p *toeplitzProblem) chooseOrder(options Options) error {
 	}
 	gram := angleGram(p.dwell, highest)
 	for p.order = highest; p.order >= lowest; p.order-- {
-		if p.angleInverse = invertGram(gram, p.order); p.angleInverse == nil {
+		p.angleInverse = invertGram(gram, p.order)
+		if p.angleInverse == nil {
 			continue
 		}
-		if p.load = float64(p.window.count) * mat.Trace(p.angleInverse); p.load >= bearable {
+		p.load = float64(p.window.count) * mat.Trace(p.angleInverse)
+		if p.load >= bearable {
 			continue
 		}
 		if p.order < min(highest, soundOrder) {
@@ -249,7 +254,8 @@ func (p *toeplitzProblem) evaluate(azimuthStep float64) *grid {
 func (w tapWindow) cut(dst, taps []float64, first int) {
 	for n := range dst {
 		i := modulo(first+n-w.first, w.circularLength())
-		if dst[n] = taps[i%w.count]; i >= w.count {
+		dst[n] = taps[i%w.count]
+		if i >= w.count {
 			dst[n] = -dst[n]
 		}
 	}

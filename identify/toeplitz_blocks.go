@@ -31,7 +31,8 @@ func invertToeplitz(row []float64) (toeplitzInverse, error) {
 		copy(spare, filter[:i+1])
 		floats.AddScaled(filter[:i+1], reflection, mirrored[n-i:])
 		floats.AddScaled(mirrored[n-i:], reflection, spare[:i+1])
-		if power *= 1 - reflection*reflection; !(power > 0) {
+		power *= 1 - reflection*reflection
+		if !(power > 0) {
 			return toeplitzInverse{}, errors.New("the excitation leaves too many frequencies silent to identify responses of this length")
 		}
 	}

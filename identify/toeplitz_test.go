@@ -120,7 +120,8 @@ func TestToeplitzInverseUndoesTheMatrix(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if newRowFilter(n).solve(got, inverse); floats.Distance(got, want, math.Inf(1)) > 1e-6 {
+		newRowFilter(n).solve(got, inverse)
+		if floats.Distance(got, want, math.Inf(1)) > 1e-6 {
 			t.Fatalf("got %v", got)
 		}
 	})

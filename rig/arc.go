@@ -47,7 +47,8 @@ func (p *Profile) expandRuns() (entries []int, problems []problem) {
 // folded brings the elevation to ±90°. Rounding keeps steps such as 0.1° on their round values.
 func (l Loudspeaker) folded() Loudspeaker {
 	round := func(d Degrees) Degrees { return Degrees(math.Round(float64(d)*1e9)/1e9 + 0) }
-	if l.Elevation = round(l.Elevation); math.Abs(float64(l.Elevation)) > 90 {
+	l.Elevation = round(l.Elevation)
+	if math.Abs(float64(l.Elevation)) > 90 {
 		l.Elevation = round(Degrees(math.Copysign(180, float64(l.Elevation))) - l.Elevation)
 		l.Azimuth = Degrees(math.Mod(float64(l.Azimuth)+180, 360))
 	}

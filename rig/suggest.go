@@ -52,12 +52,14 @@ func unknownKey(key string, fields []field, root reflect.Type) (message, meant s
 	}
 	if homes := sectionsWith(key, root, ""); len(homes) > 0 {
 		message += "it belongs " + strings.Join(homes, " or ") + ", so check its indentation"
-		if meant = nearest(key, keysOf(fields)); meant != "" {
+		meant = nearest(key, keysOf(fields))
+		if meant != "" {
 			message += fmt.Sprintf("; or did you mean %q?", meant)
 		}
 		return message, meant
 	}
-	if meant = nearest(key, keysOf(fields)); meant != "" {
+	meant = nearest(key, keysOf(fields))
+	if meant != "" {
 		return message + fmt.Sprintf("did you mean %q?", meant), meant
 	}
 	return message + "remove it, or use one of " + strings.Join(keysOf(fields), ", "), ""

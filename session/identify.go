@@ -55,7 +55,8 @@ func Identify(ctx context.Context, path string, o IdentifyOptions) (*hrir.Set, *
 	if err == nil {
 		set, err = responses(ctx, f, p, o, result)
 	}
-	if err = cmp.Or(verifying.Wait(), err); err != nil {
+	err = cmp.Or(verifying.Wait(), err)
+	if err != nil {
 		return nil, nil, err
 	}
 	return set, result, nil
@@ -93,7 +94,8 @@ func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o Iden
 	if err != nil {
 		return nil, err
 	}
-	if result.describe(f); result.Verdict == verdict.Failed && !o.AcceptFailed {
+	result.describe(f)
+	if result.Verdict == verdict.Failed && !o.AcceptFailed {
 		return nil, nil
 	}
 	identified := func(step float64) (*identify.Result, error) {

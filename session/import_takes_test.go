@@ -483,7 +483,8 @@ func TestATurnInTwoMonoFilesThatIsTooFastIsNamedAtOnce(t *testing.T) {
 		}
 		written := os.WriteFile(o.Angles, []byte(log), 0o644)
 		result, err := Import(t.Context(), o)
-		if err = cmp.Or(written, err); err != nil {
+		err = cmp.Or(written, err)
+		if err != nil {
 			t.Fatal(err)
 		}
 		stored, _, err := wavfile.ReadAll(filepath.Join(o.Folder, "ears.wav"))

@@ -118,7 +118,8 @@ func TestTheCheckStopsAnUnfitRigBeforeItMoves(t *testing.T) {
 		s := newSession(t, rigtest.Profile(t, keys))
 		s.options.Confirm = func(context.Context, *Checkup) error { return errors.New("the operator was asked") }
 		result, err := s.Measure(t.Context())
-		if expectFinding(t, result.Findings, verdict.Failed, code); err != nil || result.Folder != "" {
+		expectFinding(t, result.Findings, verdict.Failed, code)
+		if err != nil || result.Folder != "" {
 			t.Errorf("%s: %v, with the folder %q", code, err, result.Folder)
 		}
 	}
@@ -127,7 +128,8 @@ func TestTheCheckStopsAnUnfitRigBeforeItMoves(t *testing.T) {
 func TestSwappedEarsEndTheSessionBeforeTheTurn(t *testing.T) {
 	t.Parallel()
 	result := measure(t, rigtest.Profile(t, rigtest.Keys{"simulation": "{microphones: {swapped: true}}"}))
-	if expectFinding(t, result.Findings, verdict.Failed, finding.EarsSwapped); result.Seconds > 0 {
+	expectFinding(t, result.Findings, verdict.Failed, finding.EarsSwapped)
+	if result.Seconds > 0 {
 		t.Errorf("%g s were recorded", result.Seconds)
 	}
 }
@@ -167,7 +169,8 @@ func TestANoisyRoomIsForetoldAndJudged(t *testing.T) {
 	}
 	expectFinding(t, checkup.Findings, verdict.Doubtful, finding.PredictedAccuracy)
 	result := measure(t, p)
-	if expectFinding(t, result.Findings, verdict.Doubtful, "inaccurate"); scored(t, p, result).Inaudible() {
+	expectFinding(t, result.Findings, verdict.Doubtful, "inaccurate")
+	if scored(t, p, result).Inaudible() {
 		t.Error("the doubt has no cause")
 	}
 }

@@ -87,7 +87,8 @@ func TestMishapsOfATrackedTake(t *testing.T) {
 	_, result, _ := undergo(t, p, step.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.Cough) })
 	expectSound(t, p, result, undisturbed+2)
 	_, result, _ = undergo(t, p, step.Record, 700, func(o *ordeal) { o.SimulatedRig.Inject(sim.LostBuffer) })
-	if expectFinding(t, result.Findings, verdict.Doubtful, finding.Dropout); scored(t, p, result).NMSE > undisturbed+2 {
+	expectFinding(t, result.Findings, verdict.Doubtful, finding.Dropout)
+	if scored(t, p, result).NMSE > undisturbed+2 {
 		t.Errorf("what followed the break was used: %v, %v", scored(t, p, result), result.Findings)
 	}
 	_, err := newSession(t, rigtest.Profile(t, trackedRig("silent_at: 5s, silent_for: 1h"))).Measure(t.Context())

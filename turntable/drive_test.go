@@ -313,7 +313,8 @@ func TestOneWildReadingIsDroppedButAnOverrunIsNot(t *testing.T) {
 	b := newBench(t, simtable.Options{})
 	polls := 0
 	b.open(t, misreading{b.table, func(angle float64) float64 {
-		if polls++; polls%50 == 0 {
+		polls++
+		if polls%50 == 0 {
 			return 9999
 		}
 		return angle
@@ -357,7 +358,8 @@ func TestZeroOutlivesTheProcess(t *testing.T) {
 				}
 				must(t, b.Home(t.Context(), nil))
 				b.wantAngle(t, 0)
-				if b.reopen(t); b.Note() != "" {
+				b.reopen(t)
+				if b.Note() != "" {
 					t.Errorf("at zero: %s", b.Note())
 				}
 			}

@@ -51,11 +51,13 @@ func NewPulseFinder(rate float64, revolution time.Duration) *PulseFinder {
 func (f *PulseFinder) Write(samples []float32) {
 	for _, x := range samples {
 		f.sum += float64(x)
-		if f.filled++; f.filled == f.cellSamples {
+		f.filled++
+		if f.filled == f.cellSamples {
 			copy(f.cells[:], f.cells[1:])
 			f.cells[len(f.cells)-1] = f.sum / float64(f.cellSamples)
 			f.sum, f.filled = 0, 0
-			if f.count++; f.count >= len(f.cells) {
+			f.count++
+			if f.count >= len(f.cells) {
 				f.step()
 			}
 		}

@@ -67,7 +67,8 @@ func addOutputFlags(cmd *cobra.Command, flags []outputFlag) func(*rig.Output) er
 				o.Grid = grid
 			}
 			if f.name == "grid" || impliedGrids[f.name] != "" {
-				if chosen = o.Grid; chosen != "file" {
+				chosen = o.Grid
+				if chosen != "file" {
 					o.Directions = ""
 				}
 			}

@@ -15,7 +15,8 @@ func TestAcceptanceOfARecordingOfOtherSoftware(t *testing.T) {
 	got := identified(t, []string{"--recording", in("ears.wav"), "--excitation", in("period.wav"), "--angles", in("angles.csv"),
 		"--elevations=-40,-15,0,15,45,75", "--taps", "256", "--latency", "700"}, "--raw")
 	s := scores(t, got, in("expected.sofa"), "--keep-delay")
-	if t.Log(s); s.NMSE > -50 {
+	t.Log(s)
+	if s.NMSE > -50 {
 		t.Error("that is too much")
 	}
 }

@@ -54,7 +54,8 @@ func newLab(t *testing.T, table string, changes rigtest.Keys) *lab {
 	maps.Copy(keys, changes)
 	l.file = rigtest.File(t, keys)
 	var err error
-	if l.profile, err = rig.Load(l.file); err != nil {
+	l.profile, err = rig.Load(l.file)
+	if err != nil {
 		t.Fatal(err)
 	}
 	l.occupy(t, sim.CentreMicrophones)
@@ -116,7 +117,8 @@ func (l *lab) measure(t *testing.T) (m take) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if m.scores, err = hrir.Compare(set, l.world.Load().Head.Set(set.Directions), hrir.CompareOptions{}); err != nil {
+	m.scores, err = hrir.Compare(set, l.world.Load().Head.Set(set.Directions), hrir.CompareOptions{})
+	if err != nil {
 		t.Fatal(err)
 	}
 	m.worst = max(m.scores.ILD.P95/0.6, m.scores.ITD.P95/11, m.scores.ERB.P95/1)

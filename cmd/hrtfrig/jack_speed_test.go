@@ -80,7 +80,8 @@ func BenchmarkFortyOutputsThroughJACK(b *testing.B) {
 	for running := true; running; {
 		select {
 		case got := <-ended:
-			if running = false; got.code != exitDoubtful { // the ears of a cable are not a head's
+			running = false
+			if got.code != exitDoubtful { // the ears of a cable are not a head's
 				b.Fatalf("%+v", got)
 			}
 		case <-time.After(time.Second):

@@ -29,7 +29,8 @@ const (
 // comes first. Spectra come back as impulse responses. Headphones have a pair for each seating and
 // no directions, and only they keep the attribute SOFAConventions.
 func Read(path string) (set *hrir.Set, err error) {
-	if err = checkReadable(path); err == nil {
+	err = checkReadable(path)
+	if err == nil {
 		err = withDataset(path, false, func(d *dataset) (err error) {
 			set, err = read(d)
 			return err
@@ -48,7 +49,8 @@ func checkReadable(path string) error {
 	}
 	if err == nil {
 		var file *os.File
-		if file, err = os.Open(path); err == nil {
+		file, err = os.Open(path)
+		if err == nil {
 			return file.Close()
 		}
 	}

@@ -97,7 +97,8 @@ func (p *pass) oddRadix(dst, src []complex128, part int) {
 			for f := 1; f <= len(pairs); f++ {
 				middle, side, turn := first, complex128(0), 0
 				for r := range pairs {
-					if turn += f; turn >= radix {
+					turn += f
+					if turn >= radix {
 						turn -= radix
 					}
 					middle += scaled(pairs[r].sum, real(p.roots[turn]))

@@ -32,7 +32,8 @@ func TestSourceDirectionFollowsTheFullRotation(t *testing.T) {
 }
 
 func drawAngles(t *rapid.T, tilt float64) Angles {
-	return Angles{rapid.Float64Range(-180, 180).Draw(t, "yaw"), rapid.Float64Range(-tilt, tilt).Draw(t, "pitch"), rapid.Float64Range(-tilt, tilt).Draw(t, "roll")}
+	return Angles{rapid.Float64Range(-180, 180).Draw(t, "yaw"), rapid.Float64Range(-tilt, tilt).Draw(t, "pitch"),
+		rapid.Float64Range(-tilt, tilt).Draw(t, "roll")}
 }
 
 func TestAnglesUndoRotation(t *testing.T) {

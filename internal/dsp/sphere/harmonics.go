@@ -115,7 +115,8 @@ func (in *Interpolator) stencil(p r3.Vec) []neighbour {
 			crowded = r3.Norm2(r3.Sub(g.points[stencil[i].index], g.points[candidate.index])) < apart*apart
 		}
 		if !crowded {
-			if stencil = append(stencil, candidate); len(stencil) == stencilSize {
+			stencil = append(stencil, candidate)
+			if len(stencil) == stencilSize {
 				break
 			}
 		}

@@ -20,7 +20,8 @@ func Lebedev(count int) (points []r3.Vec, weights []float64, err error) {
 	}
 	var rule, coarser *rule
 	for size := min(s, 4); size <= s; size, coarser = size+1, rule {
-		if rule = newRule(size); coarser != nil {
+		rule = newRule(size)
+		if coarser != nil {
 			rule.startFrom(coarser)
 		}
 		if !rule.solve() {

@@ -21,7 +21,8 @@ func NewSmoother(points []r3.Vec, order int) *Smoother {
 		row := s.basis.RawRowView(n)[:0]
 		for i, x := 0, 1.0; i <= order; i, x = i+1, x*p.X {
 			for j, xy := 0, x; i+j <= order; j, xy = j+1, xy*p.Y {
-				if row = append(row, xy); i+j < order {
+				row = append(row, xy)
+				if i+j < order {
 					row = append(row, xy*p.Z)
 				}
 			}

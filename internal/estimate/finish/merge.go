@@ -35,7 +35,8 @@ func Merge(a, b *hrir.Set) (*hrir.Set, verdict.Findings, error) {
 	directions := slices.Clone(a.Directions)
 	for i, p := range sphere.Points(b.Directions) {
 		var angle float64
-		if twins[i], angle = grid.Nearest(p); angle > 0.01 {
+		twins[i], angle = grid.Nearest(p)
+		if angle > 0.01 {
 			twins[i], directions = len(directions), append(directions, b.Directions[i])
 		} else {
 			shared++

@@ -56,7 +56,8 @@ func polynomials(p r3.Vec) (row []float64) {
 	const order = 5
 	for i, x := 0, 1.0; i <= order; i, x = i+1, x*p.X {
 		for j, xy := 0, x; i+j <= order; j, xy = j+1, xy*p.Y {
-			if row = append(row, xy); i+j < order {
+			row = append(row, xy)
+			if i+j < order {
 				row = append(row, xy*p.Z)
 			}
 		}
@@ -109,12 +110,14 @@ func (t *Take) findLag(heard []witness) (lag float64, found bool) {
 				continue
 			}
 			// Of lags that fit alike, the stated one stays.
-			if worst = max(worst, scatter); scatter*(1+0.2*math.Abs(centre+i*step)) < best {
+			worst = max(worst, scatter)
+			if scatter*(1+0.2*math.Abs(centre+i*step)) < best {
 				best, lag = scatter*(1+0.2*math.Abs(centre+i*step)), centre+i*step
 			}
 		}
 	}
-	if found = worst > 1.5*best && math.Abs(lag) < longestLag; !found {
+	found = worst > 1.5*best && math.Abs(lag) < longestLag
+	if !found {
 		return 0, false
 	}
 	return lag, true

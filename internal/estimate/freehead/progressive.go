@@ -116,7 +116,8 @@ func (f *adaptation) hear(x []float64, y []float32) (residual float64) {
 		energy += window[taps-1] * window[taps-1]
 		e := float64(heard) - floats.Dot(f.reversed, window)
 		floats.AddScaled(f.reversed, step*e/energy, window)
-		if energy -= window[0] * window[0]; 3*k >= 2*len(y) {
+		energy -= window[0] * window[0]
+		if 3*k >= 2*len(y) {
 			residual += e * e
 		}
 	}

@@ -73,7 +73,8 @@ func (t *Take) stretches(lag float64) (spans []identify.Span) {
 			if !stillKnown || sphere.Separation(p, last) > max(leap, fastest*float64(step)/t.SampleRate)*resting(start, last, end > first+step) {
 				break
 			}
-			if end, last = end+step, p; sphere.Separation(p, start) > widestStretch && end-first >= least*step {
+			end, last = end+step, p
+			if sphere.Separation(p, start) > widestStretch && end-first >= least*step {
 				break
 			}
 		}

@@ -108,7 +108,8 @@ func (d *delayer) altered(ear int, frame float64, p pose) []float64 {
 		at := d.place(d.origin(m))
 		for _, v := range d.slotFFT.Inverse(d.taps, d.slotBins) {
 			d.sum[at] += v
-			if at++; at == len(d.sum) {
+			at++
+			if at == len(d.sum) {
 				at = 0
 			}
 		}

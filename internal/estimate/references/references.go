@@ -28,7 +28,8 @@ func Load(f *sessiondir.Folder) ([]hrir.Pair, error) {
 	case c != nil:
 		references = c.ReferencesFor(f.Manifest.Taps)
 	case f.Has(sessiondir.CentresFile):
-		if references, err = f.Pairs(sessiondir.CentresFile, f.Manifest.Taps); err != nil {
+		references, err = f.Pairs(sessiondir.CentresFile, f.Manifest.Taps)
+		if err != nil {
 			return nil, err
 		}
 	case f.Has(sessiondir.ReferenceFile):

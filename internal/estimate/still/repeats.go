@@ -81,7 +81,8 @@ func Join(takes []Take, rate float64) Joint {
 				distances = append(distances, distance(heads[i], heads[k]))
 			}
 		}
-		if slices.Sort(distances); len(distances) > 0 {
+		slices.Sort(distances)
+		if len(distances) > 0 {
 			nearness[i] = distances[(len(distances)-1)/2]
 		}
 	}
@@ -174,7 +175,8 @@ func (j *Joint) estimate(takes []Take, heads []hrir.Pair, rate float64) {
 			floats.AddScaled(noise[ear], 1/n, own)
 		}
 	}
-	if j.Error = noise; Energy(spread) > Energy(noise) {
+	j.Error = noise
+	if Energy(spread) > Energy(noise) {
 		j.Error = spread
 	}
 }

@@ -124,7 +124,8 @@ func (e *estimate) score(ctx context.Context, a *identify.Accuracy) error {
 	a.ILD, a.ITD, a.ERB = whole.ILD.P95, whole.ITD.P95, whole.ERB.P95
 	for i, source := range sources {
 		s, err := hrir.Compare(e.setAt(azimuths, i), estimate, options)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return err
 		}
 		nmse := max(dsp.FloorDB, a.NMSE+s.NMSE-whole.NMSE)

@@ -92,7 +92,8 @@ func gather(t *snapshot.Turn, b band, terms int) (rings []ring, scales []float32
 		for i := range r.disturbance {
 			r.disturbance[i] /= meanSquare + math.SmallestNonzeroFloat32
 			for c, scale := range scales {
-				if r.heard.Row(i)[c] /= scale; scale == 0 {
+				r.heard.Row(i)[c] /= scale
+				if scale == 0 {
 					r.heard.Row(i)[c] = 0
 				}
 			}

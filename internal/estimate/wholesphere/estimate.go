@@ -58,7 +58,8 @@ func fitTurn(ctx context.Context, t *snapshot.Turn) (*estimate, error) {
 					h = newHarmonics(b.degree(t), elevations, periods)
 				}
 				l, rounds := newLearner(t, b, h), laterRounds
-				if l.model = below.next(h.degree); i == 0 {
+				l.model = below.next(h.degree)
+				if i == 0 {
 					l.model, rounds = firstModel(h.degree, h.rings, t.Hertz(b.centre())), firstRounds
 				}
 				for range rounds {

@@ -34,7 +34,8 @@ func fillLegendre(dst []float32, order int, elevation float64) {
 	}
 	for i := range dst {
 		// Near the poles high orders vanish, and products of such numbers would leave the range of single precision.
-		if dst[i] = float32(now); math.Abs(now) < 1e-7 {
+		dst[i] = float32(now)
+		if math.Abs(now) < 1e-7 {
 			dst[i] = 0
 		}
 		n, q := float64(order+i+1), float64(order)

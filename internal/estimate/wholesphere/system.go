@@ -185,7 +185,8 @@ func (s *system) solve(c dsp.Matrix, beta series, tolerance float32) (iterations
 // quotients are 0 for an empty column.
 func quotients(dst, above, below []float32) []float32 {
 	for i := range dst {
-		if dst[i] = 0; below[i] > 0 {
+		dst[i] = 0
+		if below[i] > 0 {
 			dst[i] = above[i] / below[i]
 		}
 	}

@@ -23,7 +23,8 @@ func split(dst []string, text string, separator byte) (cells []string, ok bool) 
 		text = strings.TrimLeft(text, padding)
 		closed := 0
 		if strings.HasPrefix(text, `"`) {
-			if closed = closingQuote(text); closed < 0 {
+			closed = closingQuote(text)
+			if closed < 0 {
 				return cells, false
 			}
 		}
@@ -63,7 +64,8 @@ func isComment(text string, separator byte) bool {
 	if separator != '\t' {
 		text = strings.TrimLeft(text, blanks)
 	}
-	if text = strings.TrimLeft(text, " "); text == "" {
+	text = strings.TrimLeft(text, " ")
+	if text == "" {
 		return false
 	}
 	switch text[0] {

@@ -59,7 +59,8 @@ func Decode(data []byte) (string, error) {
 	}
 	if from := detect(data); from != nil {
 		var err error
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
+		data, err = from.NewDecoder().Bytes(data)
+		if err != nil {
 			return "", fmt.Errorf("the text cannot be decoded (%w); save it as UTF-8", err)
 		}
 	}

@@ -27,7 +27,8 @@ func (y layout) parse(r *row, l line) error {
 
 func (y layout) parseCells(r *row, l line) error {
 	var closed bool
-	if r.cells, closed = split(r.cells, l.text, y.separator); !closed {
+	r.cells, closed = split(r.cells, l.text, y.separator)
+	if !closed {
 		return l.errorf("a quote is not closed in %.60q; close it, and keep each row on one line", l.text)
 	}
 	count := filled(r.cells)
@@ -77,7 +78,8 @@ func (p *place) parse(cell line) (number, error) {
 	n, name, ok := parseNumber(cell.text)
 	unit := p.unit
 	if ok && name != "" {
-		if unit, ok = p.Quantity.Unit(name); ok && p.stated && unit != p.unit {
+		unit, ok = p.Quantity.Unit(name)
+		if ok && p.stated && unit != p.unit {
 			return n, cell.errorf("the %s %.40q has another unit than its header; correct one of them", p.Name, cell.text)
 		}
 	}

@@ -122,7 +122,8 @@ func parseTable(data []byte, columns []Column, inOrder bool) (*Table, error) {
 		if len(l.text) > maxLineBytes {
 			return nil, l.errorf("the line is longer than the limit of %d bytes; put each row on a line of its own", maxLineBytes)
 		}
-		if count++; count > MaxRows {
+		count++
+		if count > MaxRows {
 			return nil, l.errorf("the table is longer than the limit of %d lines; cut it or thin it out", MaxRows)
 		}
 		if len(head) < maxPreamble {

@@ -104,7 +104,8 @@ func (v *survey) withinRings(quantity ringQuantity) (design *mat.Dense, levels *
 		for _, s := range byHeight[:n] {
 			ring = append(ring, slices.Concat([]float64{quantity(s, byHeight[0])}, headTerms(s), gainTerms(math.Atan2(s.towards.Y, s.towards.X))))
 		}
-		if byHeight = byHeight[n:]; n >= leastInRing {
+		byHeight = byHeight[n:]
+		if n >= leastInRing {
 			rows = append(rows, centred(ring)...)
 		}
 	}

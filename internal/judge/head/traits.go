@@ -31,7 +31,8 @@ const sideways = 0.5
 func (v *survey) slope(quantity, expected func(*sight) float64) (slope, correlation float64) {
 	x, y := v.each(expected), v.each(quantity)
 	_, slope = stat.LinearRegression(x, y, nil, false)
-	if correlation = stat.Correlation(x, y, nil); math.IsNaN(correlation) {
+	correlation = stat.Correlation(x, y, nil)
+	if math.IsNaN(correlation) {
 		return 0, 0
 	}
 	return slope, correlation

@@ -112,7 +112,8 @@ func (a *aperiodic) Survey() (ppm float64, heard [2]bool) {
 		step, found := a.follow(known, s)
 		if !found || math.Abs(step) > float64(a.Taps)/2 {
 			s = a.sight(frame, last.cut, far)
-			if step, found = a.follow(known, s); !found {
+			step, found = a.follow(known, s)
+			if !found {
 				continue
 			}
 		}

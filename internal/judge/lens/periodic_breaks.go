@@ -132,7 +132,8 @@ func (p *periodic) explain(r run, oddness []float64) []Event {
 	if !fits() && best.shift == 0 {
 		// A break makes the cells on both sides of its own odd too.
 		around := run{max(r.first, oddest-1), min(r.last, oddest+1)}
-		if events = p.leapt(p.frames(around)); events != nil {
+		events = p.leapt(p.frames(around))
+		if events != nil {
 			best.gap = around
 		}
 	}

@@ -129,7 +129,8 @@ func (p *periodic) products(views []gauge.Spectra, earlier int, shift int64) *ma
 		delay := cmplx.Rect(1, -2*math.Pi*float64(shift)*float64(f)/float64(p.Size()))
 		for ear := range 2 {
 			for i, view := range views {
-				if bins[i] = view[ear][f]; i >= earlier {
+				bins[i] = view[ear][f]
+				if i >= earlier {
 					bins[i] *= delay
 				}
 			}

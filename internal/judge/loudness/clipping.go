@@ -23,7 +23,8 @@ const (
 func CountFullScale(samples []float32) int {
 	count := 0
 	for _, v := range samples {
-		if v *= v; v >= FullScale*FullScale && v <= 1 {
+		v *= v
+		if v >= FullScale*FullScale && v <= 1 {
 			count++
 		}
 	}
@@ -74,7 +75,8 @@ func (c *ceiling) scan(samples []float32, first int64) {
 			continue
 		}
 		frame := first + int64(k)
-		if c.at++; frame == c.last+1 {
+		c.at++
+		if frame == c.last+1 {
 			c.flat++
 		}
 		c.last = frame

@@ -70,7 +70,8 @@ func (w *Watch) Feed(ears [2][]float32) {
 			w.energy[ear] += w.highPassedEnergy(ear, samples[:n])
 			ears[ear] = samples[n:]
 		}
-		if w.Filled += n; w.Filled == w.Block {
+		w.Filled += n
+		if w.Filled == w.Block {
 			for ear := range ears {
 				w.Levels[ear] = append(w.Levels[ear], dsp.PowerDB(w.energy[ear]/float64(w.Block)))
 				w.look(ear, len(w.Levels[ear])-w.Hold)

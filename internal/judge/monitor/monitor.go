@@ -191,11 +191,13 @@ func (w *repeatWatch) feed(ears [2][]float32) (frame int64, broke bool) {
 			w.then += float64(then * then)
 			w.product += float64(v * then)
 		}
-		if w.at++; w.at == w.period {
+		w.at++
+		if w.at == w.period {
 			w.at = 0
 		}
 		w.frames++
-		if w.filled++; w.filled == w.block && w.closeBlock() {
+		w.filled++
+		if w.filled == w.block && w.closeBlock() {
 			frame, broke = w.frames-int64(w.block), true
 		}
 	}

@@ -36,7 +36,8 @@ func newRehearsal(p *rig.Profile, o Options) (*rehearsal, error) {
 	period, amplitude := o.Period, o.Amplitude
 	if period == nil {
 		var err error
-		if period, err = playback.NewExcitation("perfect-sweep", loudspeakers, taps, p.Rate(), 1); err != nil {
+		period, err = playback.NewExcitation("perfect-sweep", loudspeakers, taps, p.Rate(), 1)
+		if err != nil {
 			return nil, err
 		}
 		amplitude = o.sweepAmplitude(loudspeakers)

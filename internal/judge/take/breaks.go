@@ -32,7 +32,8 @@ func (j *judge) findBreaks(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if j.loopbackHeard = s.heard[0]; j.loopbackHeard {
+		j.loopbackHeard = s.heard[0]
+		if j.loopbackHeard {
 			wired, j.roughPPM = slices.DeleteFunc(s.events, func(e lens.Event) bool { return e.Kind != lens.Slipped }), s.ppm
 		}
 		for _, e := range wired {
@@ -43,7 +44,8 @@ func (j *judge) findBreaks(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if j.heard = s.heard; !j.loopbackHeard {
+	j.heard = s.heard
+	if !j.loopbackHeard {
 		j.roughPPM = s.ppm
 	}
 	// A cough may hide a slip from the ears, but not from the loopback.
@@ -105,7 +107,8 @@ func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64
 	by := record.Resampling{Anchor: j.options.LatencyFrame}
 	if math.Abs(s.ppm)*1e-6*t.Seconds(stretch.Length(t.Usable)) > plainDriftSeconds && math.Abs(s.ppm) < 10*gauge.GreatestDrift {
 		by.PPM = s.ppm
-		if t, err = newTurn(repair.Roughly(&record.Inspection{Resampling: &by}, take)); err != nil {
+		t, err = newTurn(repair.Roughly(&record.Inspection{Resampling: &by}, take))
+		if err != nil {
 			return s, err
 		}
 		t.From = repair.ResampledAt(by, j.from)
@@ -113,7 +116,8 @@ func (j *judge) survey(ctx context.Context, take identify.Take, suspects []int64
 		rest, heard := l.Survey()
 		s.ppm, s.heard = s.ppm+rest, heard
 	}
-	if s.reach = l.Reach(); s.heard == [2]bool{} {
+	s.reach = l.Reach()
+	if s.heard == [2]bool{} {
 		return surveyed{}, l.Err()
 	}
 	var resampledSuspects []int64

@@ -48,7 +48,8 @@ func (j *judge) findDrift(ctx context.Context) (seam, error) {
 		consider(j.options.Check.Drift)
 	}
 	if j.loopbackHeard {
-		if t, err = j.repaired(j.loopback()); err != nil {
+		t, err = j.repaired(j.loopback())
+		if err != nil {
 			return s, err
 		}
 		l = t.Lens(ctx)

@@ -27,7 +27,8 @@ func eachEar(edit func(ear int, x []float32, at func(seconds float64) int) []flo
 		for ear, x := range samples {
 			samples[ear] = edit(ear, slices.Clone(x), func(seconds float64) int { return gauge.FramesIn(seconds, take.SampleRate) })
 		}
-		if take.Recording = samples; take.Usable.End > 0 {
+		take.Recording = samples
+		if take.Usable.End > 0 {
 			take.Usable.End += samples.Frames() - frames
 		}
 		return take
@@ -186,7 +187,8 @@ func restoration(t testing.TB, repaired, whole identify.Take) (sampleError, azim
 	}
 	for _, span := range repaired.Masked {
 		span = stretch.Overlap(span, usable)
-		if masked += stretch.Length(span); stretch.Length(span) > 0 {
+		masked += stretch.Length(span)
+		if stretch.Length(span) > 0 {
 			copy(got[0][span.First:span.End], want[0][span.First:])
 			copy(got[1][span.First:span.End], want[1][span.First:])
 		}

@@ -78,7 +78,8 @@ func stillest(sights []glimpse, head bool, azimuthOffset float64) (from int, deg
 		if head {
 			// A head that is alike in front and behind stands still for a moment when the source passes an ear.
 			ahead := math.Pow(math.Cos((sights[i].azimuth+azimuthOffset)*math.Pi/180), 2)
-			if share, least = max(share, 0.06*ahead), 1.5*courseStep; ahead < 0.15 {
+			share, least = max(share, 0.06*ahead), 1.5*courseStep
+			if ahead < 0.15 {
 				least = 4.5 * courseStep
 			}
 		}

@@ -74,13 +74,15 @@ func Measure(ctx context.Context, x capture.Exchanger, p *rig.Profile, o Options
 			}
 		}
 		if i == 0 {
-			if level, err = limitLevel(ctx, x, p, o.FullScale, level); err != nil {
+			level, err = limitLevel(ctx, x, p, o.FullScale, level)
+			if err != nil {
 				return nil, 0, err
 			}
 		}
 		var seating Seating
 		for side := range seating {
-			if seating[side], err = sound(ctx, x, p.Rate(), side, level); err != nil {
+			seating[side], err = sound(ctx, x, p.Rate(), side, level)
+			if err != nil {
 				return nil, 0, err
 			}
 		}
@@ -118,7 +120,8 @@ func sound(ctx context.Context, x capture.Exchanger, rate float64, side int, lev
 	var in capture.Inputs
 	for range 2 {
 		var err error
-		if in, err = x.Exchange(ctx, sweep.Programme{{Loudspeaker: side, Samples: s.Samples(amplitude)}}, deconvolver.Len()); err != nil {
+		in, err = x.Exchange(ctx, sweep.Programme{{Loudspeaker: side, Samples: s.Samples(amplitude)}}, deconvolver.Len())
+		if err != nil {
 			return nil, fmt.Errorf("measuring the headphones: %w", err)
 		}
 		if in.Xruns == 0 {

@@ -53,7 +53,8 @@ func (s *served) ask(method, path, body string, headers ...string) (status int, 
 		s.Fatal(err)
 	}
 	for i := 0; i < len(headers); i += 2 {
-		if r.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
+		r.Header.Set(headers[i], headers[i+1])
+		if headers[i] == "Host" {
 			r.Host = headers[i+1]
 		}
 	}
@@ -70,7 +71,8 @@ func (s *served) await(done func(job) bool) (j job) {
 	s.Helper()
 	for end := time.Now().Add(2 * time.Minute); time.Now().Before(end); time.Sleep(10 * time.Millisecond) {
 		_, text := s.ask("GET", "/api/state", "")
-		if j = (job{}); json.Unmarshal([]byte(text), &j) == nil && done(j) {
+		j = (job{})
+		if json.Unmarshal([]byte(text), &j) == nil && done(j) {
 			return j
 		}
 	}

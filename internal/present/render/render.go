@@ -44,7 +44,8 @@ func (h *Head) SampleRate() float64 { return h.set.SampleRate }
 
 // At interpolates within the measured region. Beyond it the nearest measured direction stands in.
 func (h *Head) At(d hrir.Direction) (pair hrir.Pair, measured bool) {
-	if measured = h.field.Covers(d); !measured {
+	measured = h.field.Covers(d)
+	if !measured {
 		d = h.field.Nearest(d)
 	}
 	return h.field.At([]hrir.Direction{d}).Responses[0], measured
@@ -73,7 +74,8 @@ func (h *Head) Along(sound []float32, path Path) (ears [2][]float32, outside flo
 		}
 		first := centre + hop - len(window)
 		for k := range window {
-			if window[k] = 0; first+k >= 0 && first+k < len(sound) {
+			window[k] = 0
+			if first+k >= 0 && first+k < len(sound) {
 				window[k] = float64(sound[first+k])
 			}
 		}

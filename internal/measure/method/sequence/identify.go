@@ -35,7 +35,8 @@ func (sequence) Identify(ctx context.Context, f *sessiondir.Folder, o method.Opt
 	}
 	result := useEarly(joined, o)
 	if result == nil {
-		if result, err = stored.estimate(ctx, joined, o); err != nil {
+		result, err = stored.estimate(ctx, joined, o)
+		if err != nil {
 			return nil, err
 		}
 	}
