@@ -142,8 +142,8 @@ func (l *learner) subtractTruth(dst series, foreign []float32) {
 // foreignShares say, for each ring, how much of what does not fit the harmonics is room and noise. The rest is the head's own
 // detail, which has died away where the slot is quiet.
 func (l *learner) foreignShares(t *snapshot.Turn) []float32 {
-	// A tail dies away along the slot, so the window has about so many times the floor. Fitted to a chamber and a booth.
-	const floorGrowth = 3
+	// A tail dies away along the slot, so the window has up to so many times the floor. Fitted to the chamber.
+	const floorGrowth = 8
 	shares := make([]float32, len(l.rings))
 	for m := range shares {
 		var floor, heard float32
