@@ -46,6 +46,16 @@ func TestWhatFormat1StoredStillOpens(t *testing.T) {
 	}
 }
 
+// Its slots are scrambled, and it has a way back.
+func TestWhatFormat2StoredStillOpens(t *testing.T) {
+	t.Parallel()
+	session, again := filepath.Join("testdata", "format2", "session"), filepath.Join(t.TempDir(), "again.sofa")
+	expect(t, exitGood, "Verdict: good", "identify", session, "--out", again)
+	if s := scores(t, again, filepath.Join(session, sessiondir.SOFAFile), "--keep-delay"); s.NMSE > -35 || s.Directions.Matched != 60 {
+		t.Errorf("its responses have changed: %+v", s)
+	}
+}
+
 func TestNewerFormatsAreRefusedByName(t *testing.T) {
 	t.Parallel()
 	raise := func(file, from, to string) {
