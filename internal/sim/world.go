@@ -79,7 +79,11 @@ func (w *World) keep(outputs [][]float32) {
 // keepTime ties the frames to the wall clock. Callbacks are never early, so the clock follows an
 // early one at once and a late one slowly, unless it is so late that sound was lost.
 func (w *World) keepTime(frames int) {
-	const lostAfter, patience = 3, 32 // buffers
+	const (
+		lostAfter = 3 // buffers
+		// patience is a time, as the table is heard at the wrong angle for so long, whatever the buffer.
+		patience = 700 * time.Millisecond
+	)
 	buffer := time.Duration(float64(frames) / w.rate * float64(time.Second))
 	if w.frames == 0 {
 		w.frames = int64(w.block) // each block is played before its inputs are filled, not after
@@ -91,7 +95,7 @@ func (w *World) keepTime(frames int) {
 			w.stall()
 		}
 	}
-	w.epoch = w.epoch.Add(min(late, late/patience))
+	w.epoch = w.epoch.Add(min(late, late/max(1, patience/buffer)))
 }
 
 // Wrap gives a device whose inputs are the world's, whatever the real ones hold. Its outputs still play.
