@@ -6,13 +6,12 @@ import (
 	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"hrtfrig/hrir"
 	"hrtfrig/identify"
 	"hrtfrig/internal/estimate/finish"
 	"hrtfrig/internal/estimate/references"
 	"hrtfrig/internal/finding"
+	"hrtfrig/internal/guard"
 	"hrtfrig/internal/judge/budget"
 	"hrtfrig/internal/judge/head"
 	"hrtfrig/internal/measure/method"
@@ -47,15 +46,14 @@ func Identify(ctx context.Context, path string, o IdentifyOptions) (*hrir.Set, *
 		return nil, nil, fmt.Errorf("%s is still being recorded, or was left so by a crash; then run 'hrtfrig recover %[1]s' first", path)
 	}
 	// The checksums are verified beside the work, but a changed file explains any other error.
-	var verifying errgroup.Group
-	verifying.Go(func() error { return f.Verify(ctx) })
+	verified := guard.Start(func() error { return f.Verify(ctx) })
 	result := newResult()
 	var set *hrir.Set
 	p, err := f.Profile()
 	if err == nil {
 		set, err = responses(ctx, f, p, o, result)
 	}
-	err = cmp.Or(verifying.Wait(), err)
+	err = cmp.Or(<-verified, err)
 	if err != nil {
 		return nil, nil, err
 	}

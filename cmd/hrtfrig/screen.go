@@ -148,7 +148,7 @@ func every(interval time.Duration, work, last func()) (stop func()) {
 	})
 	return func() {
 		close(done)
-		_ = <-ended // a screen that fails to draw must not end the session
+		<-ended //nolint:errcheck // a screen that fails to draw must not end the session
 		last()
 	}
 }
