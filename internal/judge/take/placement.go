@@ -18,7 +18,7 @@ type placement struct {
 	// cut is the share of the energy that lies right at the slots' edges without the offset, if
 	// other edges would cut far less.
 	cut float64
-	// peaks are the strongest taps of the loudspeakers' slots, counted from each one's start.
+	// peaks are the strongest taps of the loudspeakers' direct sounds, counted from each slot's start.
 	peaks []int
 	// distinct is set if the responses stand out of the noise.
 	distinct bool
@@ -121,9 +121,22 @@ func (t *turn) place(profile []float64, centre bool) placement {
 		for k := range window {
 			window[k] = profile[gauge.Modulo(int(p.offset)+t.slotStart(m)+k, len(profile))]
 		}
-		p.peaks = append(p.peaks, slices.Index(window, slices.Max(window)))
+		p.peaks = append(p.peaks, directPeak(window, t.SampleRate))
 	}
 	return p
+}
+
+// directPeak is the strongest tap of the first sound in a slot's profile of energy. A floor's echo may stand higher, since
+// the turn smears its time less than that of the direct sound.
+func directPeak(profile []float64, rate float64) int {
+	const (
+		faintest = 0.2  // of the strongest tap
+		longest  = 1e-3 // s from the first such tap
+	)
+	most := slices.Max(profile)
+	first := max(0, slices.IndexFunc(profile, func(energy float64) bool { return energy >= faintest*most }))
+	direct := profile[first:min(len(profile), first+1+gauge.FramesIn(longest, rate))]
+	return first + slices.Index(direct, slices.Max(direct))
 }
 
 // judgeLatency corrects a measured latency that has changed since, and refuses a stated one that is wrong.
