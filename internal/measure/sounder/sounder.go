@@ -16,8 +16,9 @@ import (
 )
 
 const (
-	// maxAttempts bounds how often one loudspeaker is swept.
-	maxAttempts = 4
+	// maxAttempts bounds how often one loudspeaker is swept while the latency changes, and mostSpoilt how many of its
+	// sweeps a late driver may spoil besides. A computer whose every core is busy spoils up to two in three.
+	maxAttempts, mostSpoilt = 4, 16
 	// slackSeconds is how far from its expected time a sound is looked for: 7 m of air.
 	slackSeconds = 0.02
 	// clipLevel is where a converter has run out of range.
@@ -189,11 +190,11 @@ func (s *Sounder) pass(ctx context.Context, ears, chosen []int, fullScale [2]flo
 	return nil
 }
 
-// sound sweeps one loudspeaker. It does so again if the latency changed meanwhile, and once more
-// if the driver complained or there was a stray noise: a rattle comes back, a slammed door does not.
+// sound sweeps one loudspeaker. It does so again if the latency changed meanwhile or the driver was late, and once
+// more if there was a stray noise: a rattle comes back, a slammed door does not.
 func (s *Sounder) sound(ctx context.Context, ears []int, m int, samples []float32) error {
-	best, tries := math.Inf(1), 0
-	for range maxAttempts {
+	best, tries, spoilt := math.Inf(1), 0, 0
+	for attempt := 0; attempt < maxAttempts+spoilt && spoilt < mostSpoilt; attempt++ {
 		n := s.deconvolver.Len()
 		first := max(0, s.expected(m)-s.Samples(slackSeconds))
 		markerAt := n + max(0, first-s.marker.arrival) + s.Samples(slackSeconds)
@@ -217,6 +218,10 @@ func (s *Sounder) sound(ctx context.Context, ears []int, m int, samples []float3
 		suspect := stray > dsp.Power(float64(s.p.Calibration.Tolerances.Rattle))
 		if in.Xruns > 0 {
 			s.flagged++
+			if suspect {
+				spoilt++
+				continue
+			}
 			stray, suspect = stray+1, true
 		}
 		if stray < best {
@@ -226,9 +231,13 @@ func (s *Sounder) sound(ctx context.Context, ears []int, m int, samples []float3
 			}
 		}
 		tries++
-		if !suspect || tries == 2 {
+		if punctual := best < 1; !suspect || tries >= 2 && punctual {
 			break
 		}
+	}
+	if tries == 0 && spoilt == mostSpoilt {
+		return fmt.Errorf("the audio driver was late during each of %d sweeps of loudspeaker %d, whose clicks would pass for a rattle; "+
+			"raise audio.buffer, or close other programs", spoilt, m+1)
 	}
 	if tries == 0 {
 		return fmt.Errorf("the latency changed during each of %d sweeps of loudspeaker %d: buffers are being lost, or input and output "+
@@ -249,7 +258,7 @@ func (s *Sounder) streamFindings() (findings verdict.Findings) {
 	}
 	if s.flagged > 0 {
 		findings = append(findings, finding.DriverXruns.At(verdict.Good,
-			"the audio driver was late during %d of the sweeps; each such loudspeaker was swept twice", s.flagged))
+			"the audio driver was late during %d of the sweeps; those loudspeakers were swept again", s.flagged))
 	}
 	if s.p.Audio.LoopbackInput != 0 && math.IsNaN(s.Loopback) {
 		findings = append(findings, finding.LoopbackSilent.At(verdict.Doubtful,
