@@ -16,6 +16,7 @@ import (
 type lateDriver struct {
 	capture.Exchanger
 	sweeps, spared int
+	blanked        int // samples
 }
 
 func (d *lateDriver) Exchange(ctx context.Context, source playback.Source, frames int) (capture.Inputs, error) {
@@ -28,7 +29,7 @@ func (d *lateDriver) Exchange(ctx context.Context, source playback.Source, frame
 	if d.sweeps%d.spared != 0 {
 		in.Xruns++
 		for _, ear := range in.Ears {
-			clear(ear[sweepFrames*3/4:][:256])
+			clear(ear[sweepFrames*3/4+100*(d.sweeps%7):][:d.blanked])
 		}
 	}
 	return in, nil
@@ -38,15 +39,24 @@ func TestALateDriversClicksAreNoRattle(t *testing.T) {
 	t.Parallel()
 	p := rigtest.Profile(t, nil)
 	stream := open(t, p).Stream
-	c, err := calibration.Measure(t.Context(), &lateDriver{Exchanger: stream, spared: 3}, p, calibration.Options{})
+	c, err := calibration.Measure(t.Context(), &lateDriver{Exchanger: stream, spared: 3, blanked: 256}, p, calibration.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	if alarms(c.Findings) != nil || !c.Findings.Has("driver-xruns") {
 		t.Error(c.Findings)
 	}
-	_, err = calibration.Measure(t.Context(), &lateDriver{Exchanger: stream, spared: 1000}, p, calibration.Options{})
+	_, err = calibration.Measure(t.Context(), &lateDriver{Exchanger: stream, spared: 1000, blanked: 256}, p, calibration.Options{})
 	if err == nil || !strings.Contains(err.Error(), "raise audio.buffer") {
 		t.Errorf("a driver that is always late: %v", err)
+	}
+}
+
+func TestADriverThatOnlyComplainsCostsOneMoreSweep(t *testing.T) {
+	t.Parallel()
+	p := rigtest.Profile(t, nil)
+	driver := &lateDriver{Exchanger: open(t, p).Stream, spared: 1000}
+	if _, err := calibration.Measure(t.Context(), driver, p, calibration.Options{}); err != nil || driver.sweeps != 2*len(p.Loudspeakers) {
+		t.Errorf("%d sweeps: %v", driver.sweeps, err)
 	}
 }

@@ -80,6 +80,13 @@ func (h *Hearing) StrayShare() float64 {
 	return h.stray / h.energy
 }
 
+// agrees reports whether two hearings of one loudspeaker differ by no more than their noise, or by less than −45 dB.
+func (h *Hearing) agrees(other *Hearing, n *Noise) bool {
+	const margin, negligible = 2, 3e-5
+	distance := floats.Distance(h.Response, other.Response, 2)
+	return h.Start == other.Start && distance*distance < margin*2*n.Power*float64(len(h.Response))+negligible*h.energy
+}
+
 // HarmonicLead is how much is kept of the time before a harmonic, which rings early.
 func (s *Sounding) HarmonicLead() int {
 	return min(s.Samples(0.012), int((s.Sweep.Advance(6)-s.Sweep.Advance(5))/3))

@@ -224,6 +224,8 @@ func (s *Sounder) sound(ctx context.Context, ears []int, m int, samples []float3
 			}
 			stray, suspect = stray+1, true
 		}
+		// A click does not come twice alike, so two sweeps that agree are sound whatever the driver said.
+		confirmed := tries > 0 && heard[ears[0]].agrees(s.Hearings[m][ears[0]], s.Noise[ears[0]])
 		if stray < best {
 			best = stray
 			for _, ear := range ears {
@@ -231,7 +233,7 @@ func (s *Sounder) sound(ctx context.Context, ears []int, m int, samples []float3
 			}
 		}
 		tries++
-		if punctual := best < 1; !suspect || tries >= 2 && punctual {
+		if punctual := best < 1; !suspect || tries >= 2 && punctual || confirmed {
 			break
 		}
 	}
