@@ -125,12 +125,12 @@ func (f *Field) At(directions []Direction) *Set {
 		t, sum := newTransform(a.n), make([]complex128, a.n/2+1)
 		for _, i := range between[first:end] {
 			indices, weights := a.Weights(points[i])
+			late := f.lateAt(points[i], nearest[i], indices, weights)
 			for ear := range 2 {
 				clear(sum)
-				delay, late := 0.0, 0.0
+				delay := 0.0
 				for j, index := range indices {
 					addScaled(sum, weights[j], a.spectra[index][ear])
-					late += weights[j] * a.late[index]
 					delay += weights[j] * f.set.delay(index, ear)
 				}
 				delayBins(sum, late-r3.Dot(a.ears[ear], points[i]))
@@ -142,4 +142,16 @@ func (f *Field) At(directions []Direction) *Set {
 		}
 	})
 	return out
+}
+
+// lateAt interpolates the rings' own delays. Beyond the edge it keeps the nearest direction's, since steps cannot be extrapolated.
+func (f *Field) lateAt(p r3.Vec, nearest int, indices []int, weights []float64) (late float64) {
+	known := f.aligned().late
+	for j, index := range indices {
+		late += weights[j] * known[index]
+	}
+	if late != 0 && !f.grid.Covers(p) {
+		return known[nearest]
+	}
+	return late
 }
