@@ -174,6 +174,8 @@ func (c *change) tilt(ear, band int) step {
 func (c *change) mixed() bool {
 	// The leak is a share of the amplitude, and the misfits are shares of the power.
 	const leastLeak, leastMisfit, grossMisfit, better = 0.04, 2e-4, 0.02, 3
+	// leastUnlikeness is 1 less the ears' squared correlation. Right behind the KU100 that is 0.03.
+	const leastUnlikeness = 0.1
 	if len(c.before) == len(c.after) && mono(c.before) != mono(c.after) {
 		return true
 	}
@@ -191,7 +193,9 @@ func (c *change) mixed() bool {
 		kept, leak := (withOwn*other-withOther*both)/determinant, (withOther*own-withOwn*both)/determinant
 		byMixing := kept*withOwn + leak*withOther
 		// In front, a slight turn of the head also looks like a leak, but takes as much from the ear's own sound.
-		plain := math.Abs(kept-1) < math.Abs(leak)/2 || power-byFilter > grossMisfit*power
+		// There the ears are so alike that even a gross misfit may be the pinnae's.
+		unlike := determinant > leastUnlikeness*own*other
+		plain := math.Abs(kept-1) < math.Abs(leak)/2 || unlike && power-byFilter > grossMisfit*power
 		if plain && leak*leak*other > leastLeak*leastLeak*power && power-byFilter > max(better*(power-byMixing), leastMisfit*power) {
 			return true
 		}
