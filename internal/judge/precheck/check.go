@@ -45,6 +45,7 @@ type checking struct {
 const (
 	longestLatencySeconds = 1.1
 	checkSweepSeconds     = 0.25
+	mostListenings        = 4
 	// softStart is the first probe's amplitude as a share of the turn's.
 	softStart = 0.25
 )
@@ -58,30 +59,21 @@ func Run(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Opt
 		return nil, err
 	}
 	o.Arrival = 0
-	h, err := listenSoftly(ctx, exchanger, p, o, everyVoice(p))
-	if err != nil {
-		return nil, err
+	var h *hearing
+	var r *checking
+	// A late driver may have swallowed a loudspeaker's probe, so what is found amiss then is listened for again.
+	for range mostListenings {
+		h, err = listenSoftly(ctx, exchanger, p, o, everyVoice(p))
+		if err != nil {
+			return nil, err
+		}
+		r = judged(h, p, o)
+		if h.inputs.Xruns == 0 || r.Findings.Worst() == verdict.Good {
+			break
+		}
 	}
-
-	noise := h.noise()
-	r := &checking{noise: noise, Check: record.Check{
-		Heard: h.anything(), Arrival: h.arrival, Cable: h.cable, Noise: noise.Noise, Findings: verdict.Findings{},
-		Peak: [2]float64{dsp.FloorDB, dsp.FloorDB}, RMS: [2]float64{dsp.FloorDB, dsp.FloorDB},
-	}}
-	r.judgeLoopback(h, p)
 	if !r.Heard {
-		r.add(verdict.Failed, finding.NoSound,
-			"No loudspeaker was heard by either microphone within %.1f s. "+
-				"Check that the amplifiers and the microphones' power are on, and the profile's channels.", longestLatencySeconds)
 		return &r.Check, nil
-	}
-	r.Seating = h.seating(p, o.References)
-	r.judgeMicrophones(h)
-	r.judgeLoudspeakers(h, p, o.References != nil)
-	side := h.side()
-	r.SideConfirmed = side.Confirmed
-	if side.Findings.Worst() > verdict.Good {
-		r.Findings = append(r.Findings, side.Findings...)
 	}
 	if r.safeAtFullLevel(h, p, o) {
 		if err := r.rehearse(ctx, exchanger, p, o); err != nil {
@@ -92,6 +84,31 @@ func Run(ctx context.Context, exchanger capture.Exchanger, p *rig.Profile, o Opt
 		r.Findings = excusedForCable(r.Findings)
 	}
 	return &r.Check, nil
+}
+
+// judged is what the soft probes show.
+func judged(h *hearing, p *rig.Profile, o Options) *checking {
+	noise := h.noise()
+	r := &checking{noise: noise, Check: record.Check{
+		Heard: h.anything(), Arrival: h.arrival, Cable: h.cable, Noise: noise.Noise, Findings: verdict.Findings{},
+		Peak: [2]float64{dsp.FloorDB, dsp.FloorDB}, RMS: [2]float64{dsp.FloorDB, dsp.FloorDB},
+	}}
+	r.judgeLoopback(h, p)
+	if !r.Heard {
+		r.add(verdict.Failed, finding.NoSound,
+			"No loudspeaker was heard by either microphone within %.1f s. "+
+				"Check that the amplifiers and the microphones' power are on, and the profile's channels.", longestLatencySeconds)
+		return r
+	}
+	r.Seating = h.seating(p, o.References)
+	r.judgeMicrophones(h)
+	r.judgeLoudspeakers(h, p, o.References != nil)
+	side := h.side()
+	r.SideConfirmed = side.Confirmed
+	if side.Findings.Worst() > verdict.Good {
+		r.Findings = append(r.Findings, side.Findings...)
+	}
+	return r
 }
 
 func everyVoice(p *rig.Profile) []int {

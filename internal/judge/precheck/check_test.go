@@ -1,6 +1,7 @@
 package precheck_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"hrtfrig/capture"
 	"hrtfrig/internal/device"
 	"hrtfrig/internal/dsp/pose"
 	"hrtfrig/internal/finding"
@@ -18,6 +20,7 @@ import (
 	"hrtfrig/internal/sim/head"
 	"hrtfrig/internal/testkit/measured"
 	"hrtfrig/internal/testkit/rigtest"
+	"hrtfrig/playback"
 	"hrtfrig/rig"
 	"hrtfrig/verdict"
 )
@@ -171,6 +174,39 @@ func TestTheCheckNamesFaultsOfTheRig(t *testing.T) {
 		c := newSeated(t, aside, simulation).check()
 		if want == "" && (c.Findings.Worst() != verdict.Good || !c.SideConfirmed) || want != "" && !want.In(c.Findings) {
 			t.Errorf("%s: %v", simulation, c.Findings)
+		}
+	}
+}
+
+// stalling loses a stretch of its first exchanges, and flags them as a driver would.
+type stalling struct {
+	capture.Exchanger
+	stalls int
+}
+
+func (s *stalling) Exchange(ctx context.Context, source playback.Source, frames int) (capture.Inputs, error) {
+	inputs, err := s.Exchanger.Exchange(ctx, source, frames)
+	if err != nil || s.stalls == 0 {
+		return inputs, err
+	}
+	s.stalls--
+	inputs.Xruns++
+	for _, ear := range inputs.Ears {
+		clear(ear[frames/20 : frames/5])
+	}
+	return inputs, nil
+}
+
+func TestAStallDuringTheCheckIsNoFaultOfALoudspeaker(t *testing.T) {
+	t.Parallel()
+	s := newSeated(t, arc, "{}")
+	for stalls, healthy := range map[int]bool{2: true, 99: false} {
+		c, err := precheck.Run(t.Context(), &stalling{s.Stream, stalls}, s.profile, s.options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if (c.Findings.Worst() == verdict.Good) != healthy {
+			t.Errorf("after %d stalls: %v", stalls, c.Findings)
 		}
 	}
 }
