@@ -18,6 +18,8 @@ const usualHalfLife = 0.5e-3
 type ends struct {
 	head    *hrir.Set
 	windows []divide.Window
+	// slot is the seconds after which another loudspeaker's response begins; 0 if they did not play at once.
+	slot float64
 }
 
 // of gives a direction's window, and the tap from which that counts.
@@ -29,21 +31,30 @@ func (e ends) of(i int) (w divide.Window, arrival float64) {
 	return w, (dsp.HalfPeakOnset(pair[hrir.Left]) + dsp.HalfPeakOnset(pair[hrir.Right])) / 2
 }
 
-// cut scores what the windows took from the head. That is not there to be seen, but the last half-life that a window keeps
-// holds as much as all that comes after it. others is the ERB error of noise and room. Where that explains the responses'
-// ends, they say nothing of the head's own decay.
-func (e ends) cut(others float64) (Scores, error) {
+// outlastsSlot is the cure where the slot's end closes the window.
+const outlastsSlot = "The head's response outlasts its slot. Set excitation.taps and table.revolution to auto, or take more taps."
+
+// cut is the share of what the windows took from the head. That is not there to be seen, but the last half-life that a window
+// keeps holds as much as all that comes after it. others is the ERB error of noise and room. Where that explains the
+// responses' ends, they say nothing of the head's own decay.
+func (e ends) cut(others float64) (share Share, err error) {
 	// The decay is quicker at first, and counts from the far ear's arrival. Times are in seconds.
 	const farEar, quickest = 0.5e-3, 0.05e-3
-	scores, err := e.shortened(func(w divide.Window) float64 { return max(quickest, min(usualHalfLife, (w.Closes-farEar)/4)) })
-	if err != nil || scores.ERB <= others {
-		return scores, err
+	share.Source = Window
+	share.Scores, err = e.shortened(func(w divide.Window) float64 { return max(quickest, min(usualHalfLife, (w.Closes-farEar)/4)) })
+	if err != nil || share.ERB <= others {
+		return share, err
 	}
 	halfLife := e.halfLife()
 	if !(halfLife > usualHalfLife) {
-		return scores, nil
+		return share, nil
 	}
-	return e.shortened(func(w divide.Window) float64 { return min(halfLife, w.Closes/3) })
+	share.Scores, err = e.shortened(func(w divide.Window) float64 { return min(halfLife, w.Closes/3) })
+	if w := e.windows[0]; e.slot > 0 && e.slot-w.Arrival-w.Closes < min(halfLife, w.Closes/3) {
+		// What the slot's end cuts off is not gone: it falls on the next loudspeaker's response, and errs there again.
+		share.Scores, share.Cure = share.Times(math.Sqrt2), outlastsSlot
+	}
+	return share, err
 }
 
 // shortened scores windows that close sooner by some seconds.

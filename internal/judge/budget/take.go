@@ -59,7 +59,15 @@ func (t Take) Shares() ([]Share, error) {
 				others = others.with(s.Scores)
 			}
 		}
-		shares = append(shares, Share{Source: Window, Scores: scored(ends{head, t.Windows}.cut(others.ERB))})
+		e := ends{head: head, windows: t.Windows}
+		if t.Room.Leaking > 0 {
+			e.slot = float64(t.Room.Options.Taps) / head.SampleRate
+		}
+		cut, err := e.cut(others.ERB)
+		if err != nil {
+			return nil, err
+		}
+		shares = append(shares, cut)
 	}
 	return shares, failure
 }

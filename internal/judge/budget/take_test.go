@@ -127,3 +127,25 @@ func TestNoiseIsTakenFromTheSetsOwnErrorsIfNothingElseIsKnown(t *testing.T) {
 		t.Errorf("%s for a true %s: %v", got, want, err)
 	}
 }
+
+func TestAHeadThatOutlastsItsSlotIsToldToTakeALongerOne(t *testing.T) {
+	set, random := rings(), rand.New(rand.NewPCG(7, 8))
+	for _, pair := range set.Responses {
+		for _, h := range pair {
+			for k := arrival; k < len(h); k++ {
+				h[k] += 0.02 * random.NormFloat64() * math.Exp(-float64(k)/200)
+			}
+		}
+	}
+	window := divide.Window{Arrival: 1e-3, Opens: -0.8e-3, Fades: 3.9e-3, Closes: 4.3e-3}
+	inSlot := func(taps int) Share {
+		share, err := ends{head: set, windows: []divide.Window{window}, slot: float64(taps) / rate}.cut(0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return share
+	}
+	if short, long := inSlot(256), inSlot(512); short.Cure != outlastsSlot || long.Cure != "" || short.ERB <= long.ERB {
+		t.Errorf("in 256 taps %+v, and in 512 %+v", short, long)
+	}
+}
