@@ -108,14 +108,15 @@ func expectNoDoubt(t *testing.T, head *sim.Head) {
 func TestADenseTurnTellsCoughsFromDetail(t *testing.T) {
 	t.Parallel()
 	// KEMAR has more detail beyond the order than the KU100, and the estimate of the error sees only part of that.
-	expectCoughsToldFromDetail(t, kemar(t), -37, 6)
+	expectCoughsToldFromDetail(t, kemar(t), -42, 5)
 }
 
 // expectCoughsToldFromDetail takes the most NMSE, and by how much its estimate may miss, in dB.
+// It scores every 2°, where the simulator samples a head: what the head holds between them was never played.
 func expectCoughsToldFromDetail(t *testing.T, head *sim.Head, nmse, miss float64) {
 	for _, coughs := range [][]float64{nil, {0.3, 0.6}} {
 		o := outcome(t, record(t, trial.Case{Head: head, Loudspeakers: 10, Seconds: 30, PeakSNR: 100, Coughs: coughs}),
-			identify.Options{AzimuthStep: 1})
+			identify.Options{AzimuthStep: 2})
 		if len(o.Report.Disturbances) != len(coughs) || o.Scores.NMSE > nmse || math.Abs(o.Report.Accuracy.NMSE-o.Scores.NMSE) > miss {
 			t.Errorf("%v for an estimate of %.1f dB, with the disturbances %v", o.Scores, o.Report.Accuracy.NMSE, o.Report.Disturbances)
 		}
