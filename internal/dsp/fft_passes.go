@@ -43,7 +43,7 @@ func (p *pass) radix3(dst, src []complex128, part int) {
 	}
 }
 
-func (p *pass) radix4(dst, src []complex128, part int) {
+func (p *pass) radix4Portably(dst, src []complex128, part int) {
 	n := p.span
 	for at := 0; at < part; at += n {
 		in0, in1, in2, in3 := src[at:][:n], src[at+part:][:n], src[at+2*part:][:n], src[at+3*part:][:n]

@@ -54,6 +54,23 @@ func TestFFTAgreesWithGonum(t *testing.T) {
 	}
 }
 
+func TestTheVectorPassEqualsItsPortableTwin(t *testing.T) {
+	for _, n := range []int{4, 64, 3 * 16, 39 * 64} {
+		src := NewFFT(2*n).Forward(nil, gaussianSamples(2*n))[:n]
+		for _, p := range newComplexPlan(n).passes {
+			if p.radix != 4 {
+				continue
+			}
+			got, want := make([]complex128, n), make([]complex128, n)
+			p.radix4(got, src, n/4)
+			p.radix4Portably(want, src, n/4)
+			if !slices.EqualFunc(got, want, func(a, b complex128) bool { return cmplx.Abs(a-b) < 1e-12 }) {
+				t.Errorf("length %d differs at a span of %d", n, p.span)
+			}
+		}
+	}
+}
+
 func TestFFTsShareTablesAcrossGoroutines(t *testing.T) {
 	var group sync.WaitGroup
 	for range 4 {

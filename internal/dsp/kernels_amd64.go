@@ -28,6 +28,9 @@ func addOneRow(c, a *float32, columnStride int, b *float32, bStride, depth int)
 //go:noescape
 func sumMisfit(sums *[3]float32, y, model *float32, groups int)
 
+//go:noescape
+func radix4Vectors(dst, src, twiddles *complex128, part, span int)
+
 func addPanel(c Matrix, a factor, b Matrix) {
 	if !hasVectors {
 		addPanelPortably(c, a, b)
@@ -59,4 +62,13 @@ func addMisfit(sums *[3]float32, y, model []float32) {
 		sumMisfit(sums, &y[0], &model[0], groups)
 	}
 	addMisfitPortably(sums, y, model, 8*groups)
+}
+
+func (p *pass) radix4(dst, src []complex128, part int) {
+	if !hasVectors {
+		p.radix4Portably(dst, src, part)
+		return
+	}
+	_ = dst[4*part-1] // the kernel checks no bounds
+	radix4Vectors(&dst[0], &src[0], &p.twiddles[0], part, p.span)
 }
