@@ -41,7 +41,7 @@ func passes(t *testing.T, path string) (degrees, seconds []float64) {
 }
 
 func TestScrambledSlotsComeBackInTheProfilesOrder(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	p := rigtest.Profile(t, rigtest.Keys{"loudspeakers": "[{output: 1, count: 5, elevation: 60, elevation_step: -25, distance: 1.5m}]"})
 	result := measure(t, p)
 	expectSound(t, p, result, -33)
@@ -62,7 +62,7 @@ func TestScrambledSlotsComeBackInTheProfilesOrder(t *testing.T) {
 }
 
 func TestTheWayBackIsRecordedAsPlanned(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	for table, want := range map[string][]float64{
 		"revolution: 5s":                       {5, 5},
 		"revolution: 5s, direction: clockwise": {5, 5},
@@ -92,6 +92,9 @@ func TestTheFirstPassOutlastsWhateverHappensOnTheWayBack(t *testing.T) {
 		"dead server":    func(o *ordeal) { o.SimulatedRig.Inject(sim.DeadServer) },
 		"jammed table":   func(o *ordeal) { o.SimulatedTable.Inject(simtable.Jam) },
 	} {
+		if testing.Short() && name != "dead server" {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			_, result, _ := undergo(t, p, step.Return, 120, strike)
@@ -103,7 +106,7 @@ func TestTheFirstPassOutlastsWhateverHappensOnTheWayBack(t *testing.T) {
 }
 
 func TestACrashOnTheWayBackLeavesAWholeTake(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	p, crashed := calibrated(t, nil), filepath.Join(t.TempDir(), "crashed")
 	_, _, _ = undergo(t, p, step.Return, 100, func(o *ordeal) {
 		if err := os.CopyFS(crashed, os.DirFS(o.options.Folder)); err != nil {
@@ -123,7 +126,7 @@ func TestACrashOnTheWayBackLeavesAWholeTake(t *testing.T) {
 }
 
 func TestATableThatSlippedIsNotSentBack(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	o, result, _ := undergo(t, calibrated(t, nil), step.Record, 130, func(o *ordeal) { o.SimulatedTable.Inject(simtable.Stall) })
 	expectFinding(t, result.Findings, verdict.Failed, finding.TableStalled)
 	if angle := o.Progress().Angle; angle < 360 || o.Drive.CheckPosition() == nil {
@@ -132,7 +135,7 @@ func TestATableThatSlippedIsNotSentBack(t *testing.T) {
 }
 
 func TestTheWayBackLessensSwayAndSaysWhatIsLeft(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	take := func(wayBack bool) (*Result, hrir.Scores) {
 		p := rigtest.Profile(t, rigtest.Keys{
 			"table":      fmt.Sprintf("{driver: simulated, revolution: 10s, pre_roll: 200ms, way_back: %v}", wayBack),
@@ -162,6 +165,9 @@ func TestWhatIsWorkedOutWhileTheTableReturnsIsWhatTheFolderGives(t *testing.T) {
 		events string
 		early  bool
 	}{"a whole first pass": {"", true}, "a hole to fill": {"{kind: stall, angle: 100, for: 700ms}", false}} {
+		if testing.Short() && !c.early {
+			continue
+		}
 		p := rigtest.Profile(t, rigtest.Keys{
 			"loudspeakers": "[{output: 1, count: 2, elevation: 0, elevation_step: 40, distance: 1.5m}]",
 			"audio":        "{driver: simulated, sample_rate: 16kHz}", "table": "{driver: simulated, revolution: 110s}",
@@ -191,7 +197,7 @@ func TestWhatIsWorkedOutWhileTheTableReturnsIsWhatTheFolderGives(t *testing.T) {
 }
 
 func TestATrackersLagDoesNotTurnTheWayBack(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	p := rigtest.Profile(t, rigtest.Keys{"tracker": "{driver: simulated}"})
 	result := measure(t, p)
 	expectSound(t, p, result, -25)

@@ -72,6 +72,7 @@ type chainFault = rig.SimulatedChainFault
 func pointerTo[T any](v T) *T { return &v }
 
 func TestFaultsOfTheChainAreNamedAndNothingElse(t *testing.T) {
+	skipIfShort(t)
 	const mid = 4 * time.Second
 	dB, hz := pointerTo[rig.Decibels], pointerTo[rig.Hertz]
 	for _, c := range []struct {
@@ -111,10 +112,12 @@ func TestFaultsOfTheChainAreNamedAndNothingElse(t *testing.T) {
 }
 
 func TestRawResponsesAreHeldToTheChainToo(t *testing.T) {
+	skipIfShort(t)
 	expectFinding(t, importedWith(t, chainFault{Kind: "reversed", Ear: "left"}, true).Findings, verdict.Doubtful, finding.PolarityReversed)
 }
 
 func TestASlightFaultIsAShareOfTheErrorAndNoAlarm(t *testing.T) {
+	skipIfShort(t)
 	if r := importedWith(t, chainFault{}, false); r.Verdict != verdict.Good || slices.ContainsFunc(r.Findings, finding.OfChain) {
 		t.Errorf("without a fault: %v", r.Findings)
 	}

@@ -162,6 +162,7 @@ func expectNamed(t *testing.T, findings verdict.Findings, level verdict.Level, c
 }
 
 func TestStaticSweepsInTheBoothAreInaudible(t *testing.T) {
+	skipIfShort(t)
 	h := head.Analytic(48000)
 	booth, err := room.Open("booth", 3, h.Rate)
 	if err != nil {
@@ -208,6 +209,7 @@ func TestStaticSweepsInTheBoothAreInaudible(t *testing.T) {
 
 // An echo that reaches the far ear unshadowed is far louder there than the direct sound, and must not pass for it.
 func TestIrregularDirectionsThatEachHaveALoudspeaker(t *testing.T) {
+	skipIfShort(t)
 	l := newLab(t, head.Analytic(48000))
 	const echoAfter = 200
 	echoed := func(direct, echo []float64) []float64 {
@@ -231,6 +233,7 @@ func TestIrregularDirectionsThatEachHaveALoudspeaker(t *testing.T) {
 }
 
 func TestRawStaticResponsesStartAtTheLatency(t *testing.T) {
+	skipIfShort(t)
 	l := newLab(t, head.Analytic(44100))
 	l.noise = 1e-6
 	l.plainRing()
@@ -292,6 +295,7 @@ func TestAStereoSweepAtAnotherRateThatEndsTooLow(t *testing.T) {
 }
 
 func TestALatencyThatDiffersFromFileToFile(t *testing.T) {
+	skipIfShort(t)
 	l := newLab(t, head.Analytic(48000))
 	l.ring(func(_ int, d hrir.Direction) [][]float64 {
 		latency := l.random.IntN(3000)

@@ -17,7 +17,7 @@ import (
 )
 
 func TestASessionGoesThroughItsStatesAndCanBeComputedAgainElsewhere(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	p := rigtest.Profile(t, nil)
 	s := newSession(t, p)
 	var states []State
@@ -109,7 +109,7 @@ func TestKEMARComesBackInaudiblyChanged(t *testing.T) {
 }
 
 func TestTheCheckStopsAnUnfitRigBeforeItMoves(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	for code, keys := range map[finding.Code]rigtest.Keys{
 		finding.MicrophoneSilent: {"simulation": "{microphones: {imbalance: -120dB}}"},
 		finding.Clipping:         {"simulation": "{microphones: {imbalance: 40dB}}", "excitation": "{level: -16dB}"},
@@ -161,7 +161,7 @@ func TestPlansRefuseWhatCannotBeSound(t *testing.T) {
 }
 
 func TestANoisyRoomIsForetoldAndJudged(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	p := rigtest.Profile(t, rigtest.Keys{"simulation": "{peak_snr: 50dB}", "calibration": "{sweep: 2s, tolerances: {snr: 20dB}}"})
 	checkup, err := newSession(t, p).Check(t.Context())
 	if err != nil {

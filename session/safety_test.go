@@ -64,7 +64,7 @@ func TestTheCheckTellsOfAFolderThatCannotBeWritten(t *testing.T) {
 }
 
 func TestATableIsTrustedAfterAStopOnlyIfTheEarsHeardItTurn(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	p := calibrated(t, nil)
 	for _, c := range []struct {
 		state       State
@@ -164,7 +164,7 @@ func TestAZeroThatNobodyMarksIsDoubted(t *testing.T) {
 }
 
 func TestTheExposureIsWhatWasPlayedAndStaysWithinItsLimit(t *testing.T) {
-	t.Parallel()
+	skipIfShort(t)
 	p := calibrated(t, rigtest.Keys{"microphones": knownLevel})
 	checkup, err := newSession(t, p).Check(t.Context())
 	if err != nil {
