@@ -154,7 +154,8 @@ func (c *Calibration) judgeLoudspeaker(m int, tolerances rig.Tolerances, typical
 			"check its amplifier's gain, or give it a gain in the profile", excess, tolerances.Level)
 	}
 	if !c.spans(c.bassEdge(l, tolerances), l.BandHigh, tolerances) {
-		fail(finding.NarrowBand, "is usable from %.0f Hz to %.0f Hz only, not from %.0f Hz to %.0f Hz; a driver may be damaged or covered",
+		fail(finding.NarrowBand, "is usable from %.0f Hz to %.0f Hz only, not from %.0f Hz to %.0f Hz; "+
+			"look for a damaged or covered driver, and if it is sound ask less in calibration.tolerances.band_low or band_high",
 			l.BandLow, l.BandHigh, tolerances.BandLow, c.highestAsked(tolerances))
 	}
 	switch {

@@ -24,7 +24,7 @@ var (
 		"Move it, or correct the profile.")
 	NarrowBand = calibrating.define("narrow-band", failed,
 		"One loudspeaker lacks bass or treble.",
-		"Look for a damaged or covered driver.")
+		"Look for a damaged or covered driver. If it is sound, ask less in `calibration.tolerances.band_low` or `band_high`.")
 	SmallLoudspeakers = calibrating.define("small-loudspeakers", good,
 		"All loudspeakers lack bass or treble alike.",
 		"None, if that is their make. They need a quieter room or a longer turn, which `auto` allows for.")
