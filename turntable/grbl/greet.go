@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"hrtfrig/turntable"
@@ -39,7 +40,7 @@ func (d *Dev) greet(ctx context.Context) error {
 	// An empty line ends whatever another program left unfinished, and grblHAL's sticky error.
 	err := d.command(ctx, "")
 	if err == nil || errors.Is(err, turntable.ErrRefused) || errors.Is(err, turntable.ErrNoReply) {
-		err = line.Persist(func() error { return d.command(ctx, "$$") })
+		err = d.readSettings(ctx)
 	}
 	if err != nil && !d.last.moving() && d.last.base() != "Hold" && d.last.base() != "Door" {
 		return err // one that is busy must stay stoppable
@@ -53,6 +54,24 @@ func (d *Dev) greet(ctx context.Context) error {
 	d.event = nil
 	d.adoptSettings()
 	return nil
+}
+
+// readSettings asks again while one that bounds a move is missing: its line may have been garbled, or a late
+// reply to the line before taken for the end of the list. A firmware that never lists it is held to the profile alone.
+func (d *Dev) readSettings(ctx context.Context) error {
+	isMissing := func(setting int) bool {
+		_, listed := d.settings[setting]
+		return !listed
+	}
+	var answer error
+	_ = line.Persist(func() error { // what counts is the last answer
+		answer = d.command(ctx, "$$")
+		if answer == nil && slices.ContainsFunc([]int{reportsInches, axisTopSpeed + d.opts.Axis, axisRamp + d.opts.Axis}, isMissing) {
+			return turntable.ErrNoReply
+		}
+		return answer
+	})
+	return answer
 }
 
 func (d *Dev) awaitReport(ctx context.Context) error {
