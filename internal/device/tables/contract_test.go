@@ -111,6 +111,9 @@ var contract = map[string]func(b *bench){
 			b.Errorf("a second connection: %v", err)
 		}
 		err := b.midway(b.Context(), func() { go func() { stopped <- Stop(b.Context(), b.profile) }() })
+		if b.fake.Angle() <= 8 {
+			b.Fatalf("the move ended before it was stopped: %v", err)
+		}
 		if answer := <-stopped; !errors.Is(err, turntable.ErrHalted) || answer != nil || b.fake.Moving() {
 			b.Errorf("the move: %v; the stop: %v", err, answer)
 		}
@@ -166,14 +169,19 @@ var contract = map[string]func(b *bench){
 	},
 	"distrusts a restart that comes before the first reading": func(b *bench) {
 		var restart sync.WaitGroup
+		moving, ended := context.WithCancel(b.Context())
 		restart.Go(func() {
-			for b.fake.Angle() < 0.2 && b.Context().Err() == nil {
+			for b.fake.Angle() < 0.2 && moving.Err() == nil {
 				time.Sleep(time.Millisecond)
 			}
 			b.fake.Reboot()
 		})
 		err := b.GoTo(b.Context(), 300, nil)
+		ended()
 		restart.Wait()
+		if b.fake.Angle() < 0.2 {
+			b.Fatalf("the table never set off: %v", err)
+		}
 		if err == nil || b.fake.Moving() || !errors.Is(b.CheckPosition(), turntable.ErrPositionLost) {
 			b.Errorf("the move: %v; the position: %v", err, b.CheckPosition())
 		}

@@ -87,7 +87,7 @@ func Start(t testing.TB, kind string) *Fake {
 
 func onPty(settings string, controller func(*Fake) protocol) func(testing.TB, *Fake) string {
 	return func(t testing.TB, f *Fake) string {
-		f.protocol = controller(f)
+		f.locked(func() { f.protocol = controller(f) }) // its timers may run already
 		return settings + ", port: " + f.servePty(t)
 	}
 }
