@@ -21,8 +21,22 @@ var ErrBusy = errors.New("another hrtfrig is using this rig")
 func Lock(p *rig.Profile) (unlock func(), err error) { return lockFile(rigName(p), ".lock") }
 
 // lockLink reserves the link to the table. It is apart from the rig's lock, so that the table can be
-// stopped while a calibration, which does not use it, has the rig.
-func lockLink(p *rig.Profile) (unlock func(), err error) { return lockFile(rigName(p), ".link") }
+// stopped while a calibration, which does not use it, has the rig. It forgets what an earlier owner said of a stop.
+func lockLink(p *rig.Profile) (unlock func(), err error) {
+	stops, err := stopFile(p)
+	if err != nil {
+		return nil, err
+	}
+	unlock, err = lockFile(rigName(p), ".link")
+	if err != nil {
+		return nil, err
+	}
+	if err := say(stops, ""); err != nil {
+		unlock()
+		return nil, fmt.Errorf("locking the rig: %w", err)
+	}
+	return unlock, nil
+}
 
 func lockFile(name, extension string) (unlock func(), err error) {
 	if name == "" {

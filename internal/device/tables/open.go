@@ -16,7 +16,7 @@ import (
 // hold the Lock. From then on the end of ctx halts the table, whatever the caller is busy with, and
 // so does Stop in any process.
 func Open(ctx context.Context, p *rig.Profile) (*turntable.Drive, error) {
-	stops, err := sharedFile(rigName(p), ".stop")
+	stops, err := stopFile(p)
 	if err != nil {
 		return nil, err
 	}
@@ -58,9 +58,6 @@ func Open(ctx context.Context, p *rig.Profile) (*turntable.Drive, error) {
 func greetUnlessStopped(
 	ctx context.Context, stops string, greet func(context.Context) (*turntable.Drive, error),
 ) (*turntable.Drive, error) {
-	if err := say(stops, ""); err != nil {
-		return nil, fmt.Errorf("locking the rig: %w", err)
-	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	guard.Go(func() {

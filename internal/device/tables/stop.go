@@ -33,6 +33,8 @@ const (
 
 const stopReason = "'hrtfrig turntable stop' was run"
 
+func stopFile(p *rig.Profile) (string, error) { return sharedFile(rigName(p), ".stop") }
+
 // say does not create the file, which a sticky folder would forbid to another account.
 func say(path, text string) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_TRUNC, 0)
@@ -77,7 +79,7 @@ func Stop(ctx context.Context, p *rig.Profile) error {
 	if Capabilities(p).Manual {
 		return errors.New("the table has no link to this computer: STOP IT BY HAND")
 	}
-	path, err := sharedFile(rigName(p), ".stop")
+	path, err := stopFile(p)
 	if err != nil {
 		return haltAlone(ctx, p.Table)
 	}
@@ -111,7 +113,10 @@ func Stop(ctx context.Context, p *rig.Profile) error {
 		}
 		asked = true
 	}
-	return errUnanswered
+	if ctx.Err() != nil {
+		return errUnanswered
+	}
+	return haltPastOwner(ctx, p.Table) // it heard, and froze before it was done
 }
 
 var errUnanswered = fmt.Errorf("%w (the hrtfrig that has it does not answer)", turntable.ErrNotStopped)

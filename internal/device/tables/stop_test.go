@@ -72,6 +72,8 @@ func TestNothingStandsInAStopsWay(t *testing.T) {
 		},
 		"a frozen owner": func(t *testing.T) {
 			b := prepared(t, "grbl", "")
+			stops, err := stopFile(b.profile)
+			b.must(err, say(stops, stopHeard)) // as the last stop left it
 			unlock, err := lockLink(b.profile)
 			b.must(err)
 			defer unlock()
