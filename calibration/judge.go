@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"hrtfrig/internal/dsp"
 	"hrtfrig/internal/finding"
 	"hrtfrig/rig"
@@ -106,11 +108,16 @@ func (c *Calibration) bassEdge(l *Loudspeaker, t rig.Tolerances) float64 {
 	if asked < defaultBandLow || l.BandLow > leastBandLow || c.medianOf(func(l *Loudspeaker) float64 { return l.BandLow }) > asked {
 		return l.BandLow
 	}
+	// Damage takes all of the bass, and a room only single bands. So two octaves are judged together.
+	var lacks []float64
 	for b, hz := range c.Frequencies {
 		relative := func(l *Loudspeaker) float64 { return l.Response[b] - l.Level }
-		if asked <= hz && hz < l.BandLow && relative(l) < c.medianOf(relative)-nearly {
-			return l.BandLow
+		if l.BandLow/4 <= hz && hz < l.BandLow {
+			lacks = append(lacks, c.medianOf(relative)-relative(l))
 		}
+	}
+	if stat.Mean(lacks, nil) > nearly {
+		return l.BandLow
 	}
 	return min(asked, l.BandLow)
 }
