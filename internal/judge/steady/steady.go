@@ -40,15 +40,20 @@ var leastTilt = [bandCount]float64{bass: 1, low: math.Inf(1), middle: 5, treble:
 func Judge(moments []Moment, blur float64) (r Report) {
 	var course course
 	tried := candidates(moments, blur)
+	var rewirings []*change
 	for _, c := range breaks(tried) {
 		when := fmt.Sprintf("at %.1f s", c.seconds())
 		if f, found := c.rewired(when); found {
-			r.Findings = append(r.Findings, f)
+			r.Findings, rewirings = append(r.Findings, f), append(rewirings, c)
 		} else if !c.jerked() {
 			course.steps = append(course.steps, c)
 		}
 	}
 	seam := seam(moments)
+	// A microphone that slipped stays so, or comes back in a second step. An ear's shadow may begin sharply, and fade.
+	if len(rewirings) == 1 && finding.MicrophoneMoved.Is(r.Findings[0]) && seam != nil && !seam.keepsTreble(rewirings[0]) {
+		r.Findings = nil
+	}
 	if seam != nil && seam.leaks() && !finding.EarsMixed.In(r.Findings) {
 		return Report{Findings: verdict.Findings{mixedFinding("during the turn")}}
 	}
@@ -165,6 +170,19 @@ func seam(moments []Moment) *change {
 // have swayed in between, which unlike a leak leaves the ears' sum as loud as it was.
 func (c *change) leaks() bool {
 	return c.mixed() && math.Abs(c.gain(0).size+c.gain(1).size) > 3*leastGain
+}
+
+// keepsTreble reports whether a seam may still hold a quarter of some step in the treble.
+func (c *change) keepsTreble(earlier *change) bool {
+	for ear := range 2 {
+		for _, b := range []int{middle, treble} {
+			stepped, kept := earlier.tilt(ear, b), c.tilt(ear, b)
+			if stepped.exceeds(leastTilt[b]) && math.Abs(kept.size)+kept.doubt > math.Abs(stepped.size)/4 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func mixedFinding(when string) verdict.Finding {

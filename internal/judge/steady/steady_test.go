@@ -110,6 +110,25 @@ func TestARewiringIsNamedWithItsTime(t *testing.T) {
 	}
 }
 
+func TestAStepInTheTrebleCountsIfItLastsOrIsUndoneAtOnce(t *testing.T) {
+	dulled := func(share func(seconds float64) float64) chain {
+		return switched(func(seconds, f float64, l, r complex128) (complex128, complex128) {
+			return l * gain(-share(seconds)*max(0, f-2000)/1000), r
+		})
+	}
+	shadow := dulled(func(seconds float64) float64 { return (1 + math.Cos(math.Pi*min(1, (seconds-6.5)/5))) / 2 })
+	if got := Judge(turn(1, shadow), 0).Findings; got != nil {
+		t.Errorf("a shadow that sets in sharply and fades is %v", got)
+	}
+	if got := Judge(turn(1, shadow)[:60], 0).Findings; !finding.MicrophoneMoved.In(got) {
+		t.Errorf("without the end of the turn to clear it, it is %v", got)
+	}
+	covered := dulled(func(seconds float64) float64 { return max(0, math.Copysign(1, 10.5-seconds)) })
+	if got := Judge(turn(1, covered), 0).Findings; !finding.MicrophoneMoved.In(got) {
+		t.Errorf("a microphone that is covered for 4 s is %v", got)
+	}
+}
+
 func TestTheWayBackIsHeldAgainstTheWayThere(t *testing.T) {
 	there := turn(1, sound)
 	for words, through := range map[string]chain{
