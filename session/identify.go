@@ -105,7 +105,7 @@ func responses(ctx context.Context, f *sessiondir.Folder, p *rig.Profile, o Iden
 	if err != nil {
 		return nil, err
 	}
-	result.addReport(&raw.Report)
+	result.addReport(new(raw.Report)) // a copy, lest whoever keeps the result keep the raw responses too
 	set := raw.Set
 	if o.Raw {
 		result.judgeChain(f, set, nil, head.Options{Raw: true, Unmatched: f.Has(sessiondir.CalibrationFile)})
