@@ -16,7 +16,7 @@ import (
 
 // The sessions of survey.Reporting that are reported. Whoever changes a constant of the budget after seeing them moves on
 // to fresh numbers.
-const firstReported, reported = 0, 200
+const firstReported, reported = 400, 200
 
 // verdictPlot is written beside the document.
 const verdictPlot = "verdicts.svg"
