@@ -70,11 +70,14 @@ func (b *bench) isStopped() {
 	}
 }
 
+// underWay is the angle in degrees beyond which midway acts.
+const underWay = 8
+
 // midway heads for 300°, and calls act once on the way.
 func (b *bench) midway(ctx context.Context, act func()) error {
 	once := sync.OnceFunc(act)
 	return b.GoTo(ctx, 300, func(turntable.Status) error {
-		if b.fake.Angle() > 8 {
+		if b.fake.Angle() > underWay {
 			once()
 		}
 		return nil
@@ -111,7 +114,7 @@ var contract = map[string]func(b *bench){
 			b.Errorf("a second connection: %v", err)
 		}
 		err := b.midway(b.Context(), func() { go func() { stopped <- Stop(b.Context(), b.profile) }() })
-		if b.fake.Angle() <= 8 {
+		if b.fake.Angle() <= underWay {
 			b.Fatalf("the move ended before it was stopped: %v", err)
 		}
 		if answer := <-stopped; !errors.Is(err, turntable.ErrHalted) || answer != nil || b.fake.Moving() {
@@ -168,10 +171,11 @@ var contract = map[string]func(b *bench){
 		}
 	},
 	"distrusts a restart that comes before the first reading": func(b *bench) {
+		const setOff = 0.2 // degrees
 		var restart sync.WaitGroup
 		moving, ended := context.WithCancel(b.Context())
 		restart.Go(func() {
-			for b.fake.Angle() < 0.2 && moving.Err() == nil {
+			for b.fake.Angle() < setOff && moving.Err() == nil {
 				time.Sleep(time.Millisecond)
 			}
 			b.fake.Reboot()
@@ -179,7 +183,7 @@ var contract = map[string]func(b *bench){
 		err := b.GoTo(b.Context(), 300, nil)
 		ended()
 		restart.Wait()
-		if b.fake.Angle() < 0.2 {
+		if b.fake.Angle() < setOff {
 			b.Fatalf("the table never set off: %v", err)
 		}
 		if err == nil || b.fake.Moving() || !errors.Is(b.CheckPosition(), turntable.ErrPositionLost) {

@@ -21,12 +21,9 @@ var ErrBusy = errors.New("another hrtfrig is using this rig")
 func Lock(p *rig.Profile) (unlock func(), err error) { return lockFile(rigName(p), ".lock") }
 
 // lockLink reserves the link to the table. It is apart from the rig's lock, so that the table can be
-// stopped while a calibration, which does not use it, has the rig. It forgets what an earlier owner said of a stop.
-func lockLink(p *rig.Profile) (unlock func(), err error) {
-	stops, err := stopFile(p)
-	if err != nil {
-		return nil, err
-	}
+// stopped while a calibration, which does not use it, has the rig. It clears stops, the rig's stopFile,
+// of what an earlier owner said.
+func lockLink(p *rig.Profile, stops string) (unlock func(), err error) {
 	unlock, err = lockFile(rigName(p), ".link")
 	if err != nil {
 		return nil, err

@@ -20,7 +20,7 @@ func Open(ctx context.Context, p *rig.Profile) (*turntable.Drive, error) {
 	if err != nil {
 		return nil, err
 	}
-	unlock, err := lockLink(p)
+	unlock, err := lockLink(p, stops)
 	if err != nil {
 		return nil, err
 	}

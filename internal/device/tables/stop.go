@@ -93,7 +93,7 @@ func Stop(ctx context.Context, p *rig.Profile) error {
 		case asked && answer == stopDone:
 			return nil
 		}
-		unlock, err := lockLink(p)
+		unlock, err := lockLink(p, path)
 		if err == nil {
 			defer unlock()
 			_ = say(path, stopHeard) // so that a second stop does not take this one for frozen

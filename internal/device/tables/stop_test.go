@@ -74,7 +74,7 @@ func TestNothingStandsInAStopsWay(t *testing.T) {
 			b := prepared(t, "grbl", "")
 			stops, err := stopFile(b.profile)
 			b.must(err, say(stops, stopHeard)) // as the last stop left it
-			unlock, err := lockLink(b.profile)
+			unlock, err := lockLink(b.profile, stops)
 			b.must(err)
 			defer unlock()
 			b.fake.Type("$J=G21G91X3000F1200\n")
